@@ -2,6 +2,7 @@ package io.waggle.lb.balancer;
 
 import static java.util.Objects.requireNonNull;
 
+import io.vertx.core.MultiMap;
 import io.waggle.lb.extension.Request;
 import io.waggle.lb.extension.Rule;
 import io.waggle.lb.instance.InstanceStatus;
@@ -110,4 +111,12 @@ public final class Balancer {
             : new DiscoveryTree(
                 service.name(), service.members(), target.filters(), rule, service.health()));
   }
+
+  /**
+   * Shows the rule the head of the response that the client will get from {@code member}. It may
+   * add to it.
+   *
+   * @param secure whether the client came over TLS, to this gateway or to a trusted proxy before it
+   */
+  public void onResponse(Request request, Member member, MultiMap headers, boolean secure) {}
 }

@@ -14,6 +14,8 @@ public enum ErrorCode {
   CIRCUIT_OPEN(503, Grpc.UNAVAILABLE, "The service is failing, so it is not being called for now."),
   OVERLOADED(503, Grpc.UNAVAILABLE, "Too many requests are waiting for the service."),
   UNAUTHORIZED(401, Grpc.UNAUTHENTICATED, "The request has no valid credentials."),
+  FORBIDDEN(403, Grpc.PERMISSION_DENIED, "The caller may not make this request."),
+  AUTH_UNAVAILABLE(503, Grpc.UNAVAILABLE, "Credentials cannot be checked for now."),
   BAD_REQUEST(400, Grpc.INTERNAL, "The request is malformed."),
   TOO_LARGE(413, Grpc.RESOURCE_EXHAUSTED, "The request's body is too large."),
   INTERNAL(500, Grpc.INTERNAL, "The gateway failed; its log has the cause."),

@@ -13,6 +13,7 @@ import java.util.regex.Pattern;
 /** The little that the gateway needs to know of gRPC. */
 public final class Grpc {
   static final int DEADLINE_EXCEEDED = 4;
+  static final int PERMISSION_DENIED = 7;
   static final int RESOURCE_EXHAUSTED = 8;
   static final int UNIMPLEMENTED = 12;
   static final int INTERNAL = 13;

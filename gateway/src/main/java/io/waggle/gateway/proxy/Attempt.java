@@ -108,7 +108,7 @@ final class Attempt implements Borrower, ResponseListener {
     HeldResponse response = requireNonNull(held);
     held = null;
     paused = false;
-    exchange.relayHead(response.status, response.reason, response.headers);
+    relayHead(response.status, response.reason, response.headers);
     onData(response.body);
     if (response.trailers != null) {
       exchange.onEnd(response.trailers);
@@ -218,7 +218,7 @@ final class Attempt implements Borrower, ResponseListener {
       uploading = false;
     } else if (state != State.ENDED) {
       call.onAnswer(forBreaker);
-      exchange.relayHead(status, reason, headers);
+      relayHead(status, reason, headers);
     }
   }
 
@@ -269,6 +269,7 @@ final class Attempt implements Borrower, ResponseListener {
     Tunnel tunnel = new Tunnel(kit, exchange.reply().client.channel(), instance, this::abandon);
     takeOver.accept(tunnel.instanceEnd());
     call.onAnswer(Outcome.SUCCESS);
+    call.onResponse(pick.member(), headers);
     exchange.switchProtocols(headers, tunnel);
   }
 
@@ -286,6 +287,11 @@ final class Attempt implements Borrower, ResponseListener {
     } else {
       fail(Setback.Kind.RESET, ErrorCode.UPSTREAM_FAILED, describe(cause));
     }
+  }
+
+  private void relayHead(int status, String reason, MultiMap headers) {
+    call.onResponse(pick.member(), headers);
+    exchange.relayHead(status, reason, headers);
   }
 
   private void onClientCaughtUp() {

@@ -99,11 +99,8 @@ final class Exchange {
           .afterFetch()
           .get()
           .onSuccess(later -> kit.context().runOnContext(ignored -> onIdentity(later)));
-    } else if (identity instanceof Identity.Unknown unknown) {
-      refuse(
-          ErrorCode.UNAUTHORIZED
-              .refusal(unknown.reason())
-              .withHeader("WWW-Authenticate", requireNonNull(live.authenticator()).challenge()));
+    } else {
+      refuse(requireNonNull(live.authenticator()).refusalOf(identity));
     }
   }
 

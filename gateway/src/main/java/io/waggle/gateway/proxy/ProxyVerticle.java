@@ -4,12 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import io.vertx.core.Future;
 import io.vertx.core.VerticleBase;
-import io.vertx.core.http.Http2Settings;
 import io.vertx.core.http.HttpServer;
-import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.internal.ContextInternal;
 import io.waggle.gateway.listener.Clients;
-import io.waggle.gateway.listener.Http1Socket;
+import io.waggle.gateway.listener.ServerOptions;
 import io.waggle.gateway.net.Limits;
 import io.waggle.gateway.net.ListenAddress;
 import io.waggle.gateway.net.Listener;
@@ -34,7 +32,6 @@ import org.slf4j.LoggerFactory;
  */
 public final class ProxyVerticle extends VerticleBase {
   private static final Logger LOG = LoggerFactory.getLogger(ProxyVerticle.class);
-  private static final int STREAM_WINDOW_BYTES = 65_535;
 
   private final DataPlane plane;
   private final Limits limits;
@@ -107,26 +104,10 @@ public final class ProxyVerticle extends VerticleBase {
 
   /** TLS is ended before Vert.x sees the bytes, so to Vert.x every listener is cleartext. */
   private Future<HttpServer> listen(ListenAddress address, Dispatcher dispatcher) {
-    HttpServerOptions options =
-        new HttpServerOptions()
-            .setMaxInitialLineLength(limits.requestLineBytes())
-            .setMaxHeaderSize(limits.headerBytes())
-            .setMaxChunkSize(Http1Socket.MAX_PIECE_BYTES)
-            .setInitialSettings(
-                new Http2Settings()
-                    .setMaxConcurrentStreams(limits.http2Streams())
-                    .setMaxHeaderListSize((long) limits.headerBytes() + limits.requestLineBytes()))
-            // Room for every stream's window, so that uploads to a stalled service cannot starve
-            // the others.
-            .setHttp2ConnectionWindowSize(2 * limits.http2Streams() * STREAM_WINDOW_BYTES)
-            .setHttp2RstFloodMaxRstFramePerWindow(limits.http2ResetsIn10Seconds())
-            .setHttp2RstFloodWindowDuration(10)
-            .setPerFrameWebSocketCompressionSupported(false)
-            .setPerMessageWebSocketCompressionSupported(false)
-            .setStrictThreadMode(true);
+
     HttpServer server =
         vertx
-            .createHttpServer(options)
+            .createHttpServer(ServerOptions.of(limits))
             .exceptionHandler(cause -> LOG.debug("A client's connection failed", cause))
             .requestHandler(dispatcher::handle)
             .invalidRequestHandler(dispatcher::handle);

@@ -2,6 +2,7 @@ package io.waggle.gateway.proxy;
 
 import static java.util.Objects.requireNonNull;
 
+import io.vertx.core.MultiMap;
 import io.waggle.gateway.govern.Guard;
 import io.waggle.gateway.net.Timeouts;
 import io.waggle.gateway.problem.ErrorCode;
@@ -189,6 +190,10 @@ final class ServiceCall {
       backOff = kit.timeouts().create(next);
       backOff.set(Duration.ofMillis(waitMillis));
     }
+  }
+
+  void onResponse(Member member, MultiMap headers) {
+    live.balancer().onResponse(request, member, headers, exchange.reply().client.tls());
   }
 
   void onJudged(Member member, boolean failed) {

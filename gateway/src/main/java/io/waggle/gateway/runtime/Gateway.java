@@ -20,6 +20,7 @@ import io.waggle.lb.balancer.LoadBalancerVerticle;
 import io.waggle.lb.connect.Fetcher;
 import io.waggle.lb.event.Events;
 import io.waggle.lb.limit.SharedLimits;
+import io.waggle.lb.memory.MemoryBudget;
 import io.waggle.lb.time.Chance;
 import io.waggle.lb.time.Ticker;
 import java.time.Duration;
@@ -55,7 +56,8 @@ public final class Gateway implements AutoCloseable {
     Events events = new Events();
     control = source.vertx();
     process = config.process();
-    traffic = new Traffic(process, ticker);
+    MemoryBudget memory = MemoryBudget.ofThisProcess();
+    traffic = new Traffic(process, memory, ticker);
     balancing =
         new LoadBalancerVerticle(config.catalog().plugins(), ticker, Chance.system(), events);
     sharedLimits = config.redis().map(server -> new SharedLimits(server, ticker, events));

@@ -11,6 +11,7 @@ import io.waggle.gateway.net.TransportChoice;
 import io.waggle.gateway.proxy.DataPlane;
 import io.waggle.gateway.proxy.ProxyVerticle;
 import io.waggle.gateway.proxy.Routing;
+import io.waggle.lb.memory.MemoryBudget;
 import io.waggle.lb.time.Ticker;
 import java.security.SecureRandom;
 import java.time.Duration;
@@ -31,9 +32,11 @@ final class Traffic {
   private final LimitHits hits = new LimitHits();
   private final List<ProxyVerticle> proxies = new CopyOnWriteArrayList<>();
   private final Journal journal;
+  private final MemoryBudget memory;
   private final Ticker ticker;
 
-  Traffic(ProcessConfig process, Ticker ticker) {
+  Traffic(ProcessConfig process, MemoryBudget memory, Ticker ticker) {
+    this.memory = memory;
     this.process = process;
     this.ticker = ticker;
     journal = new Journal(ticker);
@@ -62,6 +65,10 @@ final class Traffic {
 
   TransportChoice transport() {
     return data.transport();
+  }
+
+  MemoryBudget memory() {
+    return memory;
   }
 
   Journal journal() {

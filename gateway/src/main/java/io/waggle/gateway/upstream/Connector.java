@@ -1,7 +1,6 @@
 package io.waggle.gateway.upstream;
 
 import io.netty.channel.ConnectTimeoutException;
-import io.netty.handler.ssl.OpenSsl;
 import io.netty.util.NetUtil;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
@@ -13,9 +12,9 @@ import io.vertx.core.http.HttpVersion;
 import io.vertx.core.http.impl.HttpClientConnection;
 import io.vertx.core.http.impl.UnpooledHttpClientConnection;
 import io.vertx.core.internal.ContextInternal;
-import io.vertx.core.net.OpenSSLEngineOptions;
 import io.waggle.gateway.net.LimitHits;
 import io.waggle.gateway.net.Limits;
+import io.waggle.lb.connect.ClientTls;
 import io.waggle.lb.connect.InstanceTls;
 import io.waggle.lb.instance.Endpoint;
 import java.io.IOException;
@@ -113,8 +112,8 @@ final class Connector {
                     .setPushEnabled(false)
                     .setInitialWindowSize(Http2Connection.STREAM_WINDOW_BYTES)
                     .setMaxHeaderListSize(limits.headerBytes()));
-    if (tls && OpenSsl.isAvailable()) {
-      options.setSslEngineOptions(new OpenSSLEngineOptions());
+    if (tls) {
+      ClientTls.configure(options);
     }
     return context.owner().createHttpClient(options);
   }
