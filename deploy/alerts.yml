@@ -24,5 +24,8 @@ groups:
       - alert: LimitsNotShared
         expr: waggle_redis_up == 0
         for: 5m
+      - alert: MemoryBudgetNearlySpent
+        expr: waggle_memory_budget_used_bytes / waggle_memory_budget_bytes > 0.65
+        for: 1m
       - alert: GatewayFull
-        expr: rate(waggle_limit_hits_total{limit=~"clientConnections|queuedRequestsPerInstance"}[5m]) > 0
+        expr: rate(waggle_limit_hits_total{limit=~"clientConnections|queuedRequestsPerInstance|memory|fileDescriptors"}[5m]) > 0

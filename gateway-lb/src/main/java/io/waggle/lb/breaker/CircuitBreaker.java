@@ -45,6 +45,10 @@ public final class CircuitBreaker {
       this.state = state;
       this.since = since;
     }
+
+    public boolean isProbe() {
+      return state == State.HALF_OPEN;
+    }
   }
 
   public CircuitBreaker(String name, Ticker ticker, Events events) {
@@ -94,6 +98,13 @@ public final class CircuitBreaker {
     }
   }
 
+  /** Lets the next request be a probe too. This one's result still counts, if it is the first. */
+  public void yieldProbe(Phase ticket) {
+    if (ticket.isProbe()) {
+      phase.compareAndSet(ticket, new Phase(State.OPEN, ticket.since));
+    }
+  }
+
   public State state(BreakerPolicy policy) {
     return switch (policy.mode()) {
       case AUTOMATIC -> requireNonNull(phase.get()).state;
@@ -120,17 +131,25 @@ public final class CircuitBreaker {
   }
 
   private void endProbe(Phase probe, Outcome outcome) {
-    switch (outcome) {
-      case SUCCESS -> {
+    if (outcome == Outcome.ABANDONED) {
+      yieldProbe(probe);
+      return;
+    }
+    State next = outcome == Outcome.SUCCESS ? State.CLOSED : State.OPEN;
+    for (Phase current = requireNonNull(phase.get());
+        current.state != State.CLOSED && current.since == probe.since;
+        current = requireNonNull(phase.get())) {
+      if (next == State.CLOSED) {
         window.clear();
-        phase.compareAndSet(probe, new Phase(State.CLOSED, ticker.nanos()));
-        events.good(event(State.CLOSED, "a probe succeeded"));
       }
-      case FAILURE -> {
-        phase.compareAndSet(probe, new Phase(State.OPEN, ticker.nanos()));
-        events.bad(event(State.OPEN, "a probe failed"));
+      if (phase.compareAndSet(current, new Phase(next, ticker.nanos()))) {
+        if (next == State.CLOSED) {
+          events.good(event(next, "a probe succeeded"));
+        } else {
+          events.bad(event(next, "a probe failed"));
+        }
+        return;
       }
-      case ABANDONED -> phase.compareAndSet(probe, new Phase(State.OPEN, probe.since));
     }
   }
 

@@ -4,6 +4,7 @@ import io.waggle.lb.time.SlidingWindow;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** One instance's results and the verdict on them. Every change of state is one compare-and-set. */
@@ -17,11 +18,17 @@ public final class Health {
   private final AtomicInteger failuresInARow = new AtomicInteger();
   private final AtomicInteger failedPingsAmongThem = new AtomicInteger();
   private final AtomicReference<@Nullable Isolation> isolation = new AtomicReference<>();
+  private final Silence silence;
   private volatile long admittedAt = LONG_AGO;
+  private volatile boolean unreachable;
+  private volatile boolean retired;
+
+  private int failedPingsInARow;
 
   public Health(ServiceHealth service, String instance) {
     this.service = service;
     this.instance = instance;
+    this.silence = new Silence(service);
   }
 
   public ServiceHealth service() {
@@ -36,6 +43,29 @@ public final class Health {
   /** Returns when it joined or was readmitted, for slow start. */
   public long admittedAt() {
     return admittedAt;
+  }
+
+  public Silence silence() {
+    return silence;
+  }
+
+  /** Whether the instance has left, so that pools and the like should be let go. */
+  public boolean retired() {
+    return retired;
+  }
+
+  public void retire() {
+    retired = true;
+    service.track(this);
+  }
+
+  /** Whether its last failure was one to connect, which a good TCP ping shows to be over. */
+  public boolean isUnreachable() {
+    return unreachable;
+  }
+
+  public void setUnreachable(boolean failedToConnect) {
+    unreachable = failedToConnect;
   }
 
   public void markNew() {
@@ -53,9 +83,54 @@ public final class Health {
     IsolationPolicy policy = service.policy();
     if (policy.enabled() && (failed || policy.errorPercentage() > 0)) {
       String reason = verdict(inARow, lastMinute.counts(now), policy);
-      if (reason != null && move(null, new Isolation(reason, false, now, now, false, false))) {
-        service.announce(true, instance, reason, inARow, lastMinute.counts(now));
+      if (reason != null) {
+        isolate(Isolation.of(Isolation.Cause.FAILURES, reason, now));
       }
+    }
+  }
+
+  /** Isolates an instance that has answered nothing for a whole timeout, while its peers did. */
+  public void recordHang(Duration timeout, long now) {
+    isolate(
+        Isolation.of(
+            Isolation.Cause.FAILURES, "answered nothing for " + timeout.toMillis() + " ms", now));
+  }
+
+  /**
+   * Notes a ping where {@code limit} failed ones in a row take the instance out until one passes.
+   */
+  public synchronized void recordHealthCheck(boolean failed, int limit, long now) {
+    failedPingsInARow = failed ? Math.min(limit, failedPingsInARow + 1) : 0;
+    if (failedPingsInARow < limit) {
+      return;
+    }
+    Isolation current = isolation.get();
+    if (current == null) {
+      String reason = limit == 1 ? "a ping failed" : limit + " pings in a row failed";
+      isolate(Isolation.of(Isolation.Cause.PINGS, reason, now));
+    } else if (!current.failsPings()) {
+      move(current, current.withFailedPings(true));
+    }
+  }
+
+  /** Ends what failed pings have brought about. An isolation for failed requests goes on. */
+  public void pingPassed() {
+    Isolation current = isolation.get();
+    if (current != null && current.cause() == Isolation.Cause.PINGS) {
+      readmit(current, "a ping passed", true, service.ticker().nanos());
+    } else if (current != null && current.failsPings()) {
+      move(current, current.withFailedPings(false));
+    }
+  }
+
+  private void isolate(Isolation verdict) {
+    if (move(null, verdict)) {
+      service.announce(
+          true,
+          instance,
+          verdict.reason(),
+          failuresInARow.get(),
+          lastMinute.counts(verdict.since()));
     }
   }
 
@@ -109,19 +184,32 @@ public final class Health {
   }
 
   public void abandonTrial(Isolation claimed) {
-    move(claimed, claimed.withTrial(false));
+    changeTrial(claimed, current -> current.withTrial(false));
   }
 
   public void endTrial(Isolation claimed, boolean failed, long now) {
-    if (!claimed.equals(isolation.get())) {
+    Isolation current = isolation.get();
+    if (current == null || !isUnder(claimed, current)) {
       return;
     }
     count(failed, now);
     if (failed) {
-      move(claimed, claimed.waitingFrom(now));
-    } else if (!readmitIfRecovered(claimed, now)) {
-      move(claimed, claimed.withTrial(false).waived());
+      changeTrial(claimed, tried -> tried.afterFailedTrial(now));
+    } else if (!readmitIfRecovered(current, false, now)) {
+      changeTrial(claimed, tried -> tried.withTrial(false).waived());
     }
+  }
+
+  /** Pings and peers may have changed other parts of the state since the trial was claimed. */
+  private void changeTrial(Isolation claimed, UnaryOperator<Isolation> change) {
+    Isolation current = isolation.get();
+    while (current != null && isUnder(claimed, current) && !move(current, change.apply(current))) {
+      current = isolation.get();
+    }
+  }
+
+  private static boolean isUnder(Isolation claimed, Isolation current) {
+    return current.onTrial() && current.since() == claimed.since();
   }
 
   /** Notes the result of a request that went to the instance although it was isolated. */
@@ -131,7 +219,7 @@ public final class Health {
       record(failed, now);
     } else if (!current.byHand()) {
       count(failed, now);
-      if (!failed && !readmitIfRecovered(current, now)) {
+      if (!failed && !readmitIfRecovered(current, true, now)) {
         hastenTrial();
       }
     }
@@ -140,15 +228,22 @@ public final class Health {
   /** Makes the trial due as soon as the minimum time allows. */
   public void hastenTrial() {
     Isolation current = isolation.get();
-    if (current != null && !current.byHand() && !current.onTrial() && !current.waitWaived()) {
+    if (current != null && !current.byHand() && !current.onTrial() && current.shortWait() != 0) {
       move(current, current.waived());
+    }
+  }
+
+  void expectBack() {
+    Isolation current = isolation.get();
+    if (current != null && !current.byHand()) {
+      move(current, current.expectedBack());
     }
   }
 
   /** Isolates until {@link #readmit}, whatever happens meanwhile. */
   public void isolateByHand() {
     long now = service.ticker().nanos();
-    Isolation manual = new Isolation("isolated by hand", true, now, now, false, false);
+    Isolation manual = Isolation.of(Isolation.Cause.OPERATOR, "isolated by hand", now);
     Isolation before =
         isolation.getAndUpdate(current -> current != null && current.byHand() ? current : manual);
     if (before == null || !before.byHand()) {
@@ -181,11 +276,17 @@ public final class Health {
     return true;
   }
 
-  private boolean readmitIfRecovered(Isolation current, long now) {
+  private boolean readmitIfRecovered(Isolation current, boolean asLastResort, long now) {
     IsolationPolicy policy = service.policy();
-    return now - current.since() >= policy.minIsolation().toNanos()
-        && (policy.recoverImmediately() || !tooManyErrors(lastMinute.counts(now), policy))
-        && readmit(current, "a trial succeeded", policy.recoverImmediately(), now);
+    boolean readmitted =
+        now - current.since() >= policy.minIsolation().toNanos()
+            && !(current.failsPings() && policy.enabled())
+            && (policy.recoverImmediately() || !tooManyErrors(lastMinute.counts(now), policy))
+            && readmit(current, "a trial succeeded", policy.recoverImmediately(), now);
+    if (readmitted) {
+      service.recovered(current, asLastResort);
+    }
+    return readmitted;
   }
 
   private int count(boolean failed, long now) {
@@ -207,6 +308,7 @@ public final class Health {
   private boolean move(@Nullable Isolation from, @Nullable Isolation to) {
     boolean moved = isolation.compareAndSet(from, to);
     if (moved) {
+      service.track(this);
       service.changed();
     }
     return moved;

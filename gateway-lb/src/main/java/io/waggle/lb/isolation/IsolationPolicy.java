@@ -30,6 +30,11 @@ public record IsolationPolicy(
           true,
           Set.of(502, 503, 504));
 
+  /** Whether results can isolate an instance at all. */
+  boolean judges() {
+    return enabled && (failuresInARow > 0 || errorPercentage > 0);
+  }
+
   public boolean isFailure(int status) {
     return status >= 400 && failureStatuses.contains(status);
   }

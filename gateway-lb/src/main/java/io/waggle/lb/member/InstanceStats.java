@@ -17,7 +17,6 @@ public final class InstanceStats {
   private final Latency latency = new Latency();
   private final RecentRate rate = new RecentRate();
   private final AtomicLong lastRequestAt;
-  private volatile boolean retired;
 
   InstanceStats(Health health) {
     this.health = health;
@@ -46,7 +45,7 @@ public final class InstanceStats {
 
   /** Whether the instance has left, so that pools and the like should be let go. */
   public boolean retired() {
-    return retired;
+    return health.retired();
   }
 
   public Health health() {
@@ -85,7 +84,7 @@ public final class InstanceStats {
   }
 
   void retire() {
-    retired = true;
+    health.retire();
   }
 
   Latency latency() {

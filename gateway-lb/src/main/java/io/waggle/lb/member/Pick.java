@@ -36,6 +36,15 @@ public final class Pick {
     return member.stats().health().service().policy().isFailure(status);
   }
 
+  /** Frees the trial for another request. Returns the pick to judge in this one's place. */
+  public Pick withoutTrial() {
+    if (trial == null) {
+      return this;
+    }
+    member.stats().health().abandonTrial(trial);
+    return new Pick(member, Kind.DESPITE_ISOLATION, null);
+  }
+
   public void judge(Outcome outcome, long now) {
     Health health = member.stats().health();
     boolean failed = outcome == Outcome.FAILURE;

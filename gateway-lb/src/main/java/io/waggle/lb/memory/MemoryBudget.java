@@ -21,8 +21,10 @@ public final class MemoryBudget {
   public enum Need {
     /** Nothing fails without it, as with a body kept for replay. */
     OPTIONAL(50),
-    /** Larger than most requests need. */
+    /** New work, unless it is for somebody who holds little. */
     LARGE(75),
+    /** Work that has begun, and would be lost. */
+    UNDER_WAY(90),
     /** A connection, or a small request. */
     SMALL(100);
 
@@ -58,6 +60,11 @@ public final class MemoryBudget {
 
   public boolean hasRoom(long bytes, Need need) {
     return used.get() + bytes <= limit / 100 * need.percent;
+  }
+
+  /** Whether new work is being refused, or is within a tenth of the budget of that. */
+  public boolean isTight() {
+    return !hasRoom(limit / 10, Need.LARGE);
   }
 
   /** Counts bytes that are held whether or not there is room. Negative bytes give them back. */

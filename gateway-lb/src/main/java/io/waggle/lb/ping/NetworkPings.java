@@ -6,12 +6,17 @@ import io.vertx.core.http.HttpClientAgent;
 import io.vertx.core.http.RequestOptions;
 import io.vertx.core.net.NetClient;
 import io.vertx.core.net.NetClientOptions;
+import io.waggle.lb.connect.HostHeader;
 import io.waggle.lb.connect.InstanceTls;
+import io.waggle.lb.connect.Shortage;
 import io.waggle.lb.extension.MicroserviceInstancePing;
 import io.waggle.lb.instance.Endpoint;
 import java.util.function.Function;
 
-/** The built-in pings, over connections of their own. */
+/**
+ * The built-in pings, over connections of their own. One that could not be tried ends
+ * exceptionally.
+ */
 public final class NetworkPings implements Function<PingPolicy, MicroserviceInstancePing> {
   private final NetClient tcp;
   private final HttpClientAgent http;
@@ -30,7 +35,11 @@ public final class NetworkPings implements Function<PingPolicy, MicroserviceInst
   public MicroserviceInstancePing apply(PingPolicy policy) {
     return (service, instance) ->
         (policy.path().isEmpty() ? connect(instance.endpoint()) : get(instance.endpoint(), policy))
-            .otherwise(false)
+            .recover(
+                cause ->
+                    Shortage.caused(cause)
+                        ? Future.failedFuture(cause)
+                        : Future.succeededFuture(false))
             .toCompletionStage();
   }
 
@@ -44,6 +53,7 @@ public final class NetworkPings implements Function<PingPolicy, MicroserviceInst
     RequestOptions request =
         new RequestOptions()
             .setURI(policy.path())
+            .putHeader("Host", policy.host().isEmpty() ? HostHeader.of(endpoint) : policy.host())
             .putHeader("User-Agent", "waggle-ping")
             .setIdleTimeout(Pinger.TIMEOUT.toMillis());
     return http.connect(policy.tls().connectOptions(endpoint, endpoint.protocol()))

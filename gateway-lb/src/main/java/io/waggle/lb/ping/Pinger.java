@@ -1,8 +1,11 @@
 package io.waggle.lb.ping;
 
+import io.waggle.lb.connect.Shortage;
 import io.waggle.lb.extension.MicroserviceInstancePing;
 import io.waggle.lb.instance.Instance;
 import io.waggle.lb.instance.InstanceStatus;
+import io.waggle.lb.isolation.Health;
+import io.waggle.lb.isolation.Isolation;
 import io.waggle.lb.member.InstanceStats;
 import io.waggle.lb.member.Member;
 import io.waggle.lb.plugin.ExtensionException;
@@ -14,11 +17,15 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Pings each idle instance once an interval, at a moment of its own. Ticked from one thread. */
+/**
+ * Pings each instance that needs it once an interval, at a moment of its own. Ticked from one
+ * thread.
+ */
 public final class Pinger {
   public static final Duration TIMEOUT = Duration.ofSeconds(3);
 
@@ -27,10 +34,16 @@ public final class Pinger {
   /** Leaves the file descriptors to traffic when thousands of instances go silent at once. */
   private static final int MAX_UNDER_WAY = 1024;
 
+  /** Ticks come far more often. After a gap like this, the silence may have been our own. */
+  private static final long PAUSE_NANOS = TimeUnit.SECONDS.toNanos(1);
+
   private final Function<PingPolicy, MicroserviceInstancePing> builtIn;
   private final List<MicroserviceInstancePing> plugins;
   private final Ticker ticker;
   private final Map<InstanceStats, Ping> underWay = new ConcurrentHashMap<>();
+
+  private volatile long lastTick;
+  private volatile long pauseEnded = Long.MIN_VALUE;
 
   private record Ping(CompletableFuture<Boolean> verdict, long deadline) {}
 
@@ -44,8 +57,9 @@ public final class Pinger {
   }
 
   /** Pings those of a service's members whose moment lies after {@code from} and by {@code to}. */
-  @SuppressWarnings("FutureReturnValueIgnored") // A verdict never completes exceptionally.
+  @SuppressWarnings("FutureReturnValueIgnored") // The verdict is recorded however it ends.
   public void tick(String service, List<Member> members, PingPolicy policy, long from, long to) {
+    lastTick = to;
     long interval = policy.interval().toNanos();
     long spacing = Math.max(1, interval / Math.max(1, members.size()));
     long phase = Math.floorMod(StableHash.of(service), interval);
@@ -55,18 +69,43 @@ public final class Pinger {
         turn++) {
       Member member = members.get((int) (turn % members.size()));
       InstanceStats stats = member.stats();
-      boolean idle =
-          to - stats.lastRequestAt() >= interval && member.instance().status() == InstanceStatus.UP;
-      if (idle && !underWay.containsKey(stats) && underWay.size() < MAX_UNDER_WAY) {
+      if (needsPing(member, policy, to)
+          && !underWay.containsKey(stats)
+          && underWay.size() < MAX_UNDER_WAY) {
         CompletableFuture<Boolean> verdict = check(service, member.instance(), policy);
         underWay.put(stats, new Ping(verdict, to + TIMEOUT.toNanos()));
-        verdict.thenAccept(well -> record(stats, well, policy));
+        verdict.whenComplete(
+            (well, failure) -> {
+              underWay.remove(stats);
+              boolean passed = Boolean.TRUE.equals(well);
+              if (!stats.retired() && (passed || !(Shortage.caused(failure) || pausedSince(to)))) {
+                record(stats.health(), passed, policy);
+              }
+            });
       }
     }
   }
 
+  private static boolean needsPing(Member member, PingPolicy policy, long now) {
+    Isolation isolation = member.isolation();
+    boolean awaited =
+        isolation != null && (isolation.failsPings() || member.stats().health().isUnreachable());
+    return member.instance().status() == InstanceStatus.UP
+        && (policy.always()
+            || awaited
+            || now - member.stats().lastRequestAt() >= policy.interval().toNanos());
+  }
+
+  private boolean pausedSince(long time) {
+    return pauseEnded > time || ticker.nanos() - lastTick > PAUSE_NANOS;
+  }
+
   /** Fails the pings that are overdue. */
   public void expire(long now) {
+    if (now - lastTick > PAUSE_NANOS) {
+      pauseEnded = now;
+    }
+    lastTick = now;
     underWay.values().stream()
         .filter(ping -> now >= ping.deadline())
         .toList()
@@ -79,7 +118,7 @@ public final class Pinger {
     for (MicroserviceInstancePing plugin : plugins) {
       all = all.thenCombine(ask(plugin, service, instance), Boolean::logicalAnd);
     }
-    return all.exceptionally(failure -> false);
+    return all;
   }
 
   private static CompletionStage<Boolean> ask(
@@ -93,14 +132,21 @@ public final class Pinger {
     }
   }
 
-  private void record(InstanceStats stats, boolean well, PingPolicy policy) {
-    underWay.remove(stats);
-    if (stats.retired()) {
-      return;
+  private void record(Health health, boolean well, PingPolicy policy) {
+    boolean byTcp = policy.path().isEmpty();
+    if (well) {
+      health.pingPassed();
+      if (!byTcp || health.isUnreachable()) {
+        health.hastenTrial();
+      }
     }
-    stats.health().recordPing(!well, ticker.nanos());
-    if (well && !policy.path().isEmpty()) {
-      stats.health().hastenTrial();
+    if (byTcp) {
+      health.setUnreachable(!well);
+    }
+    if (policy.failures() > 0) {
+      health.recordHealthCheck(!well, policy.failures(), ticker.nanos());
+    } else {
+      health.recordPing(!well, ticker.nanos());
     }
   }
 }

@@ -14,6 +14,9 @@ import java.util.Locale;
 public final class Retries {
   private static final int MAX_DOUBLINGS = 4;
 
+  /** Enough to get past a lost zone, and a bound on what one request costs when all are gone. */
+  private static final int MAX_FAILOVERS = 16;
+
   private final RetryPolicy policy;
   private final RetryBudget budget;
   private final List<InstanceStats> tried = new ArrayList<>(2);
@@ -28,7 +31,8 @@ public final class Retries {
     ATTEMPTS_USED_UP,
     NOT_IDEMPOTENT,
     BODY_NOT_KEPT,
-    BUDGET_SPENT;
+    BUDGET_SPENT,
+    NO_OTHER_INSTANCE;
 
     public boolean retries() {
       return this == SAME_INSTANCE || this == NEXT_INSTANCE;
@@ -61,6 +65,9 @@ public final class Retries {
    */
   public Decision after(Setback setback, Pick pick, Request request, boolean replayable, long now) {
     tried.add(pick.member().stats());
+    if (!policy.enabled()) {
+      return failOver(setback, replayable);
+    }
     boolean same = onSame < policy.onSame() && onNext == 0 && mayGoBack(pick);
     boolean sent = setback.kind() != Setback.Kind.CONNECT_FAILED;
     if (!ExtensionException.guard(
@@ -82,6 +89,16 @@ public final class Retries {
     onSame += same ? 1 : 0;
     onNext += same ? 0 : 1;
     return same ? Decision.SAME_INSTANCE : Decision.NEXT_INSTANCE;
+  }
+
+  private Decision failOver(Setback setback, boolean replayable) {
+    if (!policy.failsOver() || setback.kind() != Setback.Kind.CONNECT_FAILED) {
+      return Decision.NOT_A_CAUSE;
+    }
+    if (!replayable) {
+      return Decision.BODY_NOT_KEPT;
+    }
+    return onNext++ < MAX_FAILOVERS ? Decision.NEXT_INSTANCE : Decision.ATTEMPTS_USED_UP;
   }
 
   /** Returns the instances that have been tried. */

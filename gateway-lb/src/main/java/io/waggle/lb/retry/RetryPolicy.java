@@ -10,12 +10,14 @@ import java.util.Set;
  * How a call is retried.
  *
  * @param onSame retries on the same instance, which come first
+ * @param failsOver whether, with no counts, a request that was never sent goes to other instances
  * @param bodyLimit how many bytes of a body are kept for replay
  * @param backOff the wait before the first retry, before jitter
  */
 public record RetryPolicy(
     int onSame,
     int onNext,
+    boolean failsOver,
     boolean nonIdempotent,
     RetryHandler handler,
     int bodyLimit,

@@ -173,7 +173,50 @@ class IsolationTest {
     assertThat(world.isolated("b")).as("before the minimum time").isTrue();
     world.advance(3000);
     world.results("b", ".");
+    assertThat(world.isolated("b")).isFalse();
+    assertThat(trialOf("a", Outcome.FAILURE)).isTrue();
     assertThat(world.reached()).containsOnly("b");
+  }
+
+  @Test
+  void thoseThatFellTogetherAreTriedSoonAfterOneRecoversAndThenEverMoreRarely() {
+    world.load("a", "b", "early", "well").isolate("early");
+    world.advance(30_000);
+    world.isolate("a", "b");
+    world.advance(3000);
+    world.member("a").stats().health().hastenTrial();
+    assertThat(trialOf("a", Outcome.SUCCESS)).isTrue();
+
+    for (int seconds : new int[] {2, 4, 8}) {
+      assertThat(trialOf("b", Outcome.FAILURE)).isTrue();
+      world.advance(seconds * 1000 - 1);
+      assertThat(world.reached()).containsOnly("a", "well");
+      world.advance(1);
+    }
+    assertThat(trialOf("b", Outcome.SUCCESS)).isTrue();
+    assertThat(world.reached()).containsOnly("a", "b", "well");
+  }
+
+  @Test
+  void aSilenceIsWatchedOnlyAfterTwoHangUpsWhileAPeerAnswers() {
+    world.load("a", "b");
+    Silence silence = world.member("a").stats().health().silence();
+    assertThat(List.of(silence.hungUp(1), silence.hungUp(2)))
+        .as("no peer has answered")
+        .containsOnly(false);
+    world.member("b").stats().health().silence().answered(3);
+    assertThat(List.of(silence.hungUp(4), silence.hungUp(5)))
+        .as("one at a time")
+        .containsExactly(true, false);
+    silence.answered(6);
+    assertThat(silence.endWatch(4)).as("it answered another").isFalse();
+    assertThat(silence.hungUp(7)).as("the count starts again").isFalse();
+  }
+
+  private boolean trialOf(String id, Outcome outcome) {
+    Pick pick = world.balancer.pick(World.REQUEST);
+    pick.judge(outcome, world.now());
+    return pick.kind() == Pick.Kind.TRIAL && pick.member().instance().id().equals(id);
   }
 
   @Test

@@ -6,6 +6,7 @@ import io.waggle.lb.balancer.World;
 import io.waggle.lb.connect.InstanceTls;
 import io.waggle.lb.extension.MicroserviceInstancePing;
 import io.waggle.lb.member.Pick;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -111,5 +112,48 @@ class PingerTest {
       world.member("a").stats().health().record(true, world.now());
     }
     assertThat(world.member("a").isolation()).isNotNull();
+  }
+
+  @Test
+  void aGoodTcpPingMakesTheTrialDueWhereConnectionFailuresIsolated() {
+    world.load("a", "b").isolate("a");
+    world.member("a").stats().health().setUnreachable(true);
+    run(10, () -> {});
+    assertThat(world.balancer.pick(World.REQUEST).kind()).isEqualTo(Pick.Kind.TRIAL);
+  }
+
+  @Test
+  void failedHealthChecksTakeABusyInstanceOutUntilOnePasses() {
+    world.load("a", "b");
+    policy = new PingPolicy(Duration.ofSeconds(1), "/health", "", true, 2, InstanceTls.DEFAULT);
+    Runnable busy = () -> world.member("a").stats().requested(world.now());
+    answer = id -> CompletableFuture.completedFuture(id.equals("b"));
+    run(1, busy);
+    assertThat(world.reached()).containsOnly("a", "b");
+    run(1, busy);
+    assertThat(world.reached()).containsOnly("b");
+    run(70, busy);
+    assertThat(world.reached()).as("no trial").containsOnly("b");
+
+    answer = id -> CompletableFuture.completedFuture(false);
+    run(5, busy);
+    world.results("a", ".");
+    assertThat(world.reached())
+        .as("all are out, and a success readmits none")
+        .containsOnly("a", "b");
+    answer = id -> CompletableFuture.completedFuture(id.equals("b"));
+    run(1, busy);
+    assertThat(world.reached()).containsOnly("b");
+  }
+
+  @Test
+  void theGatewaysOwnShortageOrPauseFailsNoPing() {
+    world.load("a");
+    policy = new PingPolicy(Duration.ofSeconds(1), "", "", true, 1, InstanceTls.DEFAULT);
+    answer = id -> CompletableFuture.failedFuture(new IOException("Too many open files"));
+    run(5, () -> {});
+    answer = id -> new CompletableFuture<>();
+    run(1, () -> world.advance(3000));
+    assertThat(world.isolated("a")).isFalse();
   }
 }

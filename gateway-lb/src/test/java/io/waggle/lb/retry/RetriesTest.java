@@ -28,6 +28,7 @@ class RetriesTest {
         new RetryPolicy(
             same,
             next,
+            false,
             lenient,
             new RetryPolicy.Causes(Set.of(502, 503), lenient),
             0,

@@ -13,6 +13,8 @@ import ch.qos.logback.core.LayoutBase;
 import ch.qos.logback.core.encoder.LayoutWrappingEncoder;
 import ch.qos.logback.core.spi.ContextAwareBase;
 import java.time.Instant;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -49,7 +51,12 @@ public final class Logging extends ContextAwareBase implements Configurator {
     queue.addAppender(console);
     queue.start();
     logback.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(Level.WARN);
-    logback.getLogger(Logger.ROOT_LOGGER_NAME).addAppender(queue);
+    RepeatLimit limit =
+        new RepeatLimit(
+            queue, CompletableFuture.delayedExecutor(1, TimeUnit.SECONDS, Runnable::run)::execute);
+    limit.setContext(logback);
+    limit.start();
+    logback.getLogger(Logger.ROOT_LOGGER_NAME).addAppender(limit);
     // It reports a reset that comes before a new connection is handed over. The request that meets
     // it says more.
     logback.getLogger("io.vertx.core.net.impl.ConnectionBase").setLevel(Level.OFF);

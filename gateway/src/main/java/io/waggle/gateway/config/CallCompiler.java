@@ -106,11 +106,12 @@ final class CallCompiler {
     followForwards(gates, lookup.on(Side.Consumer), chain);
     Value<Integer> configured = lookup.value(ServiceCombSettings.REQUEST_TIMEOUT).orElseThrow();
     Duration timeout = Duration.ofMillis(configured.value());
-    if (configured.origin().equals(Origin.DEFAULT)) {
+    boolean byDefault = configured.origin().equals(Origin.DEFAULT);
+    if (byDefault) {
       // A default that nobody wrote must not cut short a deadline that somebody did.
       timeout = Collections.max(List.of(timeout, call.outerDeadline(), longestDeadline(gates)));
     }
-    return new CallPolicy(target, timeout, retry, gates, lookup.given());
+    return new CallPolicy(target, timeout, byDefault, retry, gates, lookup.given());
   }
 
   private void followForwards(List<GatePolicy> gates, Lookup side, List<String> chain) {

@@ -28,14 +28,22 @@ final class GatewaySettings {
   static final Setting<ListenAddress> LISTENER_ADDRESS =
       Setting.unset(
           "address", ADDRESS, "Where to listen. Port 0 lets the system choose.", REQUIRED);
+  static final Setting<Boolean> HALF_CLOSE =
+      Setting.of(
+          "halfClose",
+          Types.bool(),
+          false,
+          "Answers a client that shuts its sending side after a whole request. Otherwise that is a"
+              + " hang-up, and cancels the call.");
   static final Setting<List<Values>> LISTENERS =
       Setting.unset(
           "gateway.listeners",
           Types.nonEmptyListOf(
-              Section.of(LISTENER_ADDRESS, TlsSettings.CERTIFICATES, TlsSettings.CLIENT_CA)),
+              Section.of(
+                  LISTENER_ADDRESS, HALF_CLOSE, TlsSettings.CERTIFICATES, TlsSettings.CLIENT_CA)),
           "Where clients connect. Default: one listener on "
               + DEFAULT_LISTENER
-              + ". A change of addresses, or of which have TLS, needs a restart.");
+              + ". A change of addresses, of `halfClose`, or of which have TLS, needs a restart.");
   static final Setting<ListenAddress> ADMIN_ADDRESS =
       Setting.of(
           "gateway.admin.address",
@@ -70,7 +78,8 @@ final class GatewaySettings {
           "gateway.trustedProxies",
           Types.listOf(Types.parsed("an IP address or CIDR block", Network::parse)),
           List.of(),
-          "Peers whose X-Forwarded headers are extended. Those of other peers are replaced.");
+          "Peers that may speak for a client, in X-Forwarded-For and the like. From others, those"
+              + " headers are dropped.");
 
   static final Setting<FilePath> PLUGIN_DIR =
       Setting.unset(

@@ -2,6 +2,7 @@ package io.waggle.gateway.config;
 
 import static io.waggle.gateway.config.FilterSettings.PER_SERVICE;
 
+import io.waggle.gateway.route.HostName;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
 import io.waggle.gateway.setting.ValueType;
@@ -81,6 +82,27 @@ final class IsolationSettings {
               "a path such as /health", text -> Types.require(text.matches("/[!-~]*"), text)),
           "Pings with an HTTP GET, which must give a status below 400. Default: a TCP connect.");
 
+  private static final Setting<String> PING_HOST =
+      Setting.unset(
+          PER_SERVICE + "ping.host",
+          Types.parsed(
+              "a host name, with or without a port",
+              text -> Types.require(HostName.of(text) != null, text)),
+          "The `Host` of an HTTP ping. Default: the instance's own.");
+  private static final Setting<Boolean> PING_ALWAYS =
+      Setting.of(
+          PER_SERVICE + "ping.always",
+          Types.bool(),
+          false,
+          "Pings busy instances too, at every interval.");
+  private static final Setting<Integer> PING_FAILURES =
+      Setting.of(
+          PER_SERVICE + "ping.failures",
+          Types.integer(1, 1000),
+          2,
+          "So many failed pings in a row take an instance out until one passes. The default holds"
+              + " only with `ping.always`.");
+
   static final List<Setting<?>> ALL =
       List.of(
           ENABLED,
@@ -92,7 +114,10 @@ final class IsolationSettings {
           RECOVER,
           STATUSES,
           PING_INTERVAL,
-          PING_PATH);
+          PING_PATH,
+          PING_HOST,
+          PING_ALWAYS,
+          PING_FAILURES);
 
   private IsolationSettings() {}
 
@@ -109,7 +134,13 @@ final class IsolationSettings {
   }
 
   static PingPolicy ping(Lookup service, InstanceTls tls) {
+    boolean always = service.get(PING_ALWAYS);
     return new PingPolicy(
-        Duration.ofMillis(service.get(PING_INTERVAL)), service.find(PING_PATH).orElse(""), tls);
+        Duration.ofMillis(service.get(PING_INTERVAL)),
+        service.find(PING_PATH).orElse(""),
+        service.find(PING_HOST).orElse(""),
+        always,
+        always || service.anySet(List.of(PING_FAILURES)) ? service.get(PING_FAILURES) : 0,
+        tls);
   }
 }

@@ -1,6 +1,7 @@
 package io.waggle.gateway.config;
 
 import io.waggle.gateway.document.Problems;
+import io.waggle.gateway.net.Descriptors;
 import io.waggle.gateway.net.Limits;
 import io.waggle.gateway.net.ListenAddress;
 import io.waggle.gateway.net.Listener;
@@ -9,12 +10,20 @@ import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.Values;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
-/** The settings that are read once, at the start. */
+/**
+ * The settings that are read once, at the start.
+ *
+ * @param halfClosing the listeners on which a client may shut its sending side and still be
+ *     answered
+ */
 public record ProcessConfig(
     List<Listener> listeners,
+    Set<Listener> halfClosing,
     ListenAddress adminAddress,
     int eventLoops,
     TransportChoice transport,
@@ -22,10 +31,9 @@ public record ProcessConfig(
   /** Kept back from the file-descriptor limit for jars, logs, listeners and pings. */
   private static final int RESERVED_DESCRIPTORS = 256;
 
-  private static final int ASSUMED_DESCRIPTORS = 16_384;
-
   static ProcessConfig read(Values file, Problems problems) {
     List<Listener> listeners = new ArrayList<>();
+    Set<Listener> halfClosing = new HashSet<>();
     for (Values item : file.orElse(GatewaySettings.LISTENERS, List.of())) {
       listenerOf(item)
           .ifPresent(
@@ -42,6 +50,9 @@ public record ProcessConfig(
                       "duplicate listener " + address + "; keep only one");
                 }
                 listeners.add(listener);
+                if (item.get(GatewaySettings.HALF_CLOSE)) {
+                  halfClosing.add(listener);
+                }
               });
     }
     Limits limits =
@@ -63,6 +74,7 @@ public record ProcessConfig(
         listeners.isEmpty()
             ? List.of(new Listener(GatewaySettings.DEFAULT_LISTENER, false))
             : List.copyOf(listeners),
+        Set.copyOf(halfClosing),
         file.get(GatewaySettings.ADMIN_ADDRESS),
         file.orElse(GatewaySettings.EVENT_LOOPS, Runtime.getRuntime().availableProcessors()),
         file.get(GatewaySettings.TRANSPORT),
@@ -78,11 +90,7 @@ public record ProcessConfig(
 
   /** Half of the descriptors, since each client may need one more for its instance. */
   private static int connectionsThatFit() {
-    long descriptors =
-        java.lang.management.ManagementFactory.getOperatingSystemMXBean()
-                instanceof com.sun.management.UnixOperatingSystemMXBean unix
-            ? unix.getMaxFileDescriptorCount()
-            : ASSUMED_DESCRIPTORS;
+    long descriptors = Descriptors.limit();
     return (int)
         Math.min(
             Integer.MAX_VALUE, Math.max(descriptors / 4, (descriptors - RESERVED_DESCRIPTORS) / 2));

@@ -5,6 +5,7 @@ import static io.waggle.gateway.config.FilterSettings.SCOPED;
 import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.ValueType;
 import io.waggle.gateway.setting.Values;
 import io.waggle.lb.extension.RetryHandler;
@@ -22,7 +23,12 @@ final class RetrySettings {
   private static final ValueType<Integer> RETRIES = Types.integer(0, 100);
 
   private static final Setting<Boolean> ENABLED =
-      Setting.of(SCOPED + "retryEnabled", Types.bool(), false, "Turns the two counts below on.");
+      Setting.of(
+          SCOPED + "retryEnabled",
+          Types.bool(),
+          false,
+          "Turns the two counts below on. Without counts, only a request that was never sent goes"
+              + " to another instance; a written `false` stops that too.");
   private static final Setting<Integer> ON_SAME =
       Setting.of(
           SCOPED + "retryOnSame", RETRIES, 0, "Retries on the same instance. These come first.");
@@ -99,6 +105,33 @@ final class RetrySettings {
           .filter(count -> count.value() > 0)
           .forEach(count -> count.warn(problems, "has no effect until retryEnabled is true"));
     }
+    for (Value<Boolean> enabled : file.named(ENABLED).values()) {
+      boolean counted =
+          Stream.of(ON_SAME, ON_NEXT)
+              .flatMap(count -> file.names(count).stream())
+              .anyMatch(scope -> overlap(scope, enabled.name()));
+      if (enabled.value() && !counted) {
+        enabled.warn(
+            problems,
+            "retries only requests that were never sent, since no count is set; set retryOnNext to"
+                + " retry a 503 or a reset too");
+      }
+    }
+  }
+
+  /** Whether one scope lies within the other. A service may be named with its application. */
+  private static boolean overlap(String one, String other) {
+    String first = one.substring(one.indexOf(':') + 1) + ".";
+    String second = other.substring(other.indexOf(':') + 1) + ".";
+    return one.isEmpty() || other.isEmpty() || first.startsWith(second) || second.startsWith(first);
+  }
+
+  /** What somebody wrote keeps its meaning: that there is one attempt, or how many. */
+  private static boolean failsOver(Lookup call) {
+    return call.get(ENABLED)
+        ? !call.anySet(List.of(ON_SAME, ON_NEXT))
+        : !call.anySet(List.of(ENABLED))
+            && !(call.anySet(List.of(ON_NEXT)) && call.get(ON_NEXT) == 0);
   }
 
   RetryPolicy read(Lookup call) {
@@ -108,6 +141,7 @@ final class RetrySettings {
     return new RetryPolicy(
         enabled ? call.get(ON_SAME) : 0,
         enabled ? call.get(ON_NEXT) : 0,
+        failsOver(call.unrecorded()),
         details.get(NON_IDEMPOTENT),
         offered != null
             ? offered

@@ -27,7 +27,8 @@ final class ServiceCombSettings {
           "servicecomb.request[.<scope>].timeout",
           Types.integer(1, Integer.MAX_VALUE),
           30_000,
-          "Milliseconds to wait for a response's head, from the end of the upload. Then 504.");
+          "Milliseconds to wait for a response's head, from the end of the upload. Then 504. The"
+              + " default does not bind gRPC calls.");
 
   static final List<Setting<?>> ALL =
       List.of(APPLICATION, APPLICATION_ID, VERSION_RULE, REQUEST_TIMEOUT);

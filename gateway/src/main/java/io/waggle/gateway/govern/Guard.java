@@ -74,6 +74,15 @@ public final class Guard implements Gate {
       return Guard.this;
     }
 
+    /** Whether all other requests are refused until this one has its result. */
+    public boolean isProbe() {
+      return !judged && ticket.isProbe();
+    }
+
+    public void yieldProbe() {
+      circuit.breaker.yieldProbe(ticket);
+    }
+
     /** Only the first call counts. */
     public void judge(Outcome outcome) {
       if (!judged) {

@@ -1,11 +1,10 @@
 package io.waggle.gateway.journal;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import io.waggle.lb.breaker.Bulkhead;
+import io.waggle.lb.memory.MemoryBudget;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -14,6 +13,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -27,23 +27,32 @@ import org.slf4j.LoggerFactory;
 public final class AccessLog {
   private static final Logger LOG = LoggerFactory.getLogger(AccessLog.class);
   private static final int MAX_QUEUED = 8192;
+
+  /** A stalled disk may cost one part in so many of the memory budget. */
+  private static final int BUDGET_SHARE = 8;
+
   private static final int BATCH_CHARS = 64 * 1024;
   private static final long PAUSE_NANOS = 20_000_000;
   private static final long CLOSE_MILLIS = 2000;
 
   private final Queue<Entry> queue = new ConcurrentLinkedQueue<>();
   private final Bulkhead queued = new Bulkhead();
+  private final MemoryBudget memory;
+  private final AtomicLong queuedBytes = new AtomicLong();
   private final LongAdder dropped = new LongAdder();
   private volatile @Nullable LogTarget target;
   private volatile boolean closing;
   private @Nullable Thread writer;
 
   // The writer's own.
-  private @Nullable OutputStream out;
+  private @Nullable LineWriter out;
+  private @Nullable LineWriter standardOutput;
   private List<Object> opened = List.of();
   private boolean failing;
 
-  AccessLog() {}
+  AccessLog(MemoryBudget memory) {
+    this.memory = memory;
+  }
 
   /** Sends further lines to a target, or nowhere. */
   public synchronized void configure(Optional<LogTarget> next) {
@@ -67,7 +76,8 @@ public final class AccessLog {
     if (!isOn()) {
       return;
     }
-    if (queued.enter(MAX_QUEUED)) {
+    if (queuedBytes.get() < memory.limit() / BUDGET_SHARE && queued.enter(MAX_QUEUED)) {
+      charge(entry.footprint());
       queue.add(entry);
     } else {
       dropped.increment();
@@ -84,6 +94,11 @@ public final class AccessLog {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
+  }
+
+  private void charge(long bytes) {
+    queuedBytes.addAndGet(bytes);
+    memory.charge(bytes);
   }
 
   private void run() {
@@ -107,18 +122,18 @@ public final class AccessLog {
     StringBuilder lines = new StringBuilder();
     int count = 0;
     for (; lines.length() < BATCH_CHARS && !queue.isEmpty(); count++) {
-      lines.append(to.format().line(queue.remove()));
+      Entry entry = queue.remove();
+      lines.append(to.format().line(entry));
+      charge(-entry.footprint());
       queued.leave();
     }
+    LineWriter writing = null;
     try {
-      OutputStream stream = to.file().isPresent() ? streamOf(to.file().get()) : System.out;
-      stream.write(lines.toString().getBytes(UTF_8));
-      if (to.file().isEmpty() && System.out.checkError()) {
-        throw new IOException("standard output is closed");
-      }
+      writing = to.file().isPresent() ? writerOf(to.file().get()) : standardOutput();
+      writing.write(lines.toString());
       failing = false;
     } catch (IOException e) {
-      dropped.add(count);
+      dropped.add(writing == null ? count : writing.lost());
       release();
       if (!failing) {
         LOG.warn("The access log is dropping lines: {}", e.toString());
@@ -127,12 +142,19 @@ public final class AccessLog {
     }
   }
 
+  private LineWriter standardOutput() {
+    if (standardOutput == null) {
+      standardOutput = LineWriter.toStandardOutput();
+    }
+    return standardOutput;
+  }
+
   /** Opens the file anew once it has been renamed or removed, so that rotation needs no signal. */
-  private OutputStream streamOf(Path file) throws IOException {
-    OutputStream stream = out;
+  private LineWriter writerOf(Path file) throws IOException {
+    LineWriter stream = out;
     if (stream == null || !identityOf(file).equals(opened)) {
       release();
-      stream = LogTarget.open(file);
+      stream = LineWriter.toFile(file);
       out = stream;
       opened = identityOf(file);
     }
@@ -150,7 +172,7 @@ public final class AccessLog {
   }
 
   private void release() {
-    OutputStream stream = out;
+    LineWriter stream = out;
     out = null;
     try {
       if (stream != null) {

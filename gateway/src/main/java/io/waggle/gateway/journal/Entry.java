@@ -65,6 +65,19 @@ record Entry(
     }
   }
 
+  /** Returns roughly how many bytes it holds. */
+  long footprint() {
+    return 512L
+        + id.length()
+        + reason.length()
+        + asked.method().length()
+        + asked.host().length()
+        + asked.target().length()
+        + asked.referer().length()
+        + asked.userAgent().length()
+        + 256L * attempts.size();
+  }
+
   /** For the admin API. The query is left out, since it may hold a secret. */
   JsonObject toJson() {
     return summary(asked.target().replaceFirst("(?s)\\?.*", ""))

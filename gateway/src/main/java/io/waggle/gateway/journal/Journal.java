@@ -2,6 +2,7 @@ package io.waggle.gateway.journal;
 
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.json.JsonObject;
+import io.waggle.lb.memory.MemoryBudget;
 import io.waggle.lb.time.Ticker;
 import java.util.Comparator;
 import java.util.List;
@@ -17,13 +18,16 @@ public final class Journal implements AutoCloseable {
   private final Counters unrouted = new Counters();
   private final List<Counters> totals = new CopyOnWriteArrayList<>();
   private final TrafficHistory history = new TrafficHistory();
-  private final AccessLog accessLog = new AccessLog();
+  private final MemoryBudget memory;
+  private final AccessLog accessLog;
 
   // Apart, so that a flood of refusals does not push out the requests that instances have failed.
   private final Ring<Entry> attempted = new Ring<>(1000);
   private final Ring<Entry> refused = new Ring<>(1000);
 
-  public Journal(Ticker ticker) {
+  public Journal(MemoryBudget memory, Ticker ticker) {
+    this.memory = memory;
+    this.accessLog = new AccessLog(memory);
     this.ticker = ticker;
   }
 
@@ -86,7 +90,8 @@ public final class Journal implements AutoCloseable {
       if (noteworthy || accessLog.isOn()) {
         Entry entry = trace.toEntry(nanos);
         if (noteworthy) {
-          (entry.attempts().isEmpty() ? refused : attempted).add(entry);
+          Entry forgotten = (entry.attempts().isEmpty() ? refused : attempted).add(entry);
+          memory.charge(entry.footprint() - (forgotten == null ? 0 : forgotten.footprint()));
         }
         accessLog.offer(entry);
       }

@@ -3,7 +3,7 @@ package io.waggle.gateway.journal;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
-import java.io.OutputStream;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -28,11 +28,11 @@ public record LogTarget(Optional<Path> file, LogFormat format) {
     }
   }
 
-  static OutputStream open(Path path) throws IOException {
+  static FileChannel open(Path path) throws IOException {
     Path folder = requireNonNull(path.getParent());
     if (!Files.isDirectory(folder)) {
       Files.createDirectories(folder);
     }
-    return Files.newOutputStream(path, StandardOpenOption.CREATE, StandardOpenOption.APPEND);
+    return FileChannel.open(path, StandardOpenOption.CREATE, StandardOpenOption.APPEND);
   }
 }

@@ -5,6 +5,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The last so many items. Any thread may add, without a lock. */
 final class Ring<T> {
@@ -15,8 +16,9 @@ final class Ring<T> {
     items = new AtomicReferenceArray<>(size);
   }
 
-  void add(T item) {
-    items.set((int) (added.getAndIncrement() % items.length()), item);
+  /** Returns the item that has made way, if any. */
+  @Nullable T add(T item) {
+    return items.getAndSet((int) (added.getAndIncrement() % items.length()), item);
   }
 
   Stream<T> newestFirst() {

@@ -7,12 +7,18 @@ import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.util.concurrent.EventExecutor;
+import io.waggle.gateway.net.Descriptors;
 import io.waggle.gateway.net.LimitHits;
+import io.waggle.lb.connect.Shortage;
+import io.waggle.lb.memory.MemoryBudget;
 import java.net.InetSocketAddress;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Sits on every listening socket, and puts a {@link ClientConnection} first on each one that it
@@ -23,14 +29,22 @@ public final class Acceptor extends ChannelInboundHandlerAdapter {
   /** So many connections beyond the limit are told why. Further ones are just closed. */
   private static final int MAX_BEING_REFUSED = 64;
 
+  private static final long PAUSE_MILLIS = 100;
+  private static final Logger LOG = LoggerFactory.getLogger(Acceptor.class);
+
   private final int maxConnections;
+  private final MemoryBudget memory;
+  private final Descriptors descriptors;
   private final LimitHits hits;
   private final AtomicInteger served = new AtomicInteger();
   private final AtomicInteger refused = new AtomicInteger();
   private final Set<Channel> listening = ConcurrentHashMap.newKeySet();
   private final Map<EventExecutor, Clients> byEventLoop = new ConcurrentHashMap<>();
 
-  public Acceptor(int maxConnections, LimitHits hits) {
+  public Acceptor(
+      int maxConnections, MemoryBudget memory, Descriptors descriptors, LimitHits hits) {
+    this.memory = memory;
+    this.descriptors = descriptors;
     this.maxConnections = maxConnections;
     this.hits = hits;
   }
@@ -62,16 +76,14 @@ public final class Acceptor extends ChannelInboundHandlerAdapter {
   @Override
   public void channelRead(ChannelHandlerContext context, Object accepted) {
     Channel channel = (Channel) accepted;
-    boolean admitted = served.get() < maxConnections;
-    if (!admitted) {
-      hits.count(LimitHits.Limit.clientConnections);
-    }
+    boolean admitted = hasRoom();
     if (!admitted && refused.get() >= MAX_BEING_REFUSED) {
       channel.unsafe().closeForcibly();
       return;
     }
     AtomicInteger count = admitted ? served : refused;
     count.incrementAndGet();
+    descriptors.opened();
     InetSocketAddress listener = (InetSocketAddress) context.channel().localAddress();
     channel
         .pipeline()
@@ -79,11 +91,50 @@ public final class Acceptor extends ChannelInboundHandlerAdapter {
             new io.netty.channel.ChannelInitializer<Channel>() {
               @Override
               protected void initChannel(Channel registered) {
-                registered.closeFuture().addListener(closed -> count.decrementAndGet());
+                registered
+                    .closeFuture()
+                    .addListener(
+                        closed -> {
+                          count.decrementAndGet();
+                          descriptors.closed();
+                        });
                 requireNonNull(byEventLoop.get(registered.eventLoop()))
                     .welcome(registered, listener, admitted);
               }
             });
     context.fireChannelRead(channel);
+  }
+
+  /** Clients wait in the system's backlog meanwhile, and idle connections give way. */
+  @Override
+  @SuppressWarnings("FutureReturnValueIgnored") // The task cannot fail.
+  public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+    if (Shortage.caused(cause)) {
+      descriptors.ranOut();
+    }
+    io.netty.channel.ChannelConfig config = context.channel().config();
+    if (config.isAutoRead() && context.channel().isActive()) {
+      LOG.warn(
+          "Pausing to accept clients on {}: {}",
+          context.channel().localAddress(),
+          cause.getMessage());
+      config.setAutoRead(false);
+      context
+          .executor()
+          .schedule(() -> config.setAutoRead(true), PAUSE_MILLIS, TimeUnit.MILLISECONDS);
+    }
+  }
+
+  /** Connections leave a little of the budget, or none of them could make a request. */
+  private boolean hasRoom() {
+    if (served.get() >= maxConnections) {
+      hits.count(LimitHits.Limit.clientConnections);
+      return false;
+    }
+    if (!memory.hasRoom(memory.limit() / 50, MemoryBudget.Need.SMALL)) {
+      hits.count(LimitHits.Limit.memory);
+      return false;
+    }
+    return true;
   }
 }

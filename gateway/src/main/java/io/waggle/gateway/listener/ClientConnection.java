@@ -2,19 +2,27 @@ package io.waggle.gateway.listener;
 
 import static java.util.Objects.requireNonNull;
 
+import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.handler.codec.http2.Http2ConnectionHandler;
+import io.netty.handler.codec.http2.Http2Error;
+import io.netty.handler.codec.http2.Http2Stream;
 import io.netty.handler.stream.ChunkedWriteHandler;
 import io.netty.util.AttributeKey;
 import io.netty.util.NetUtil;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.impl.HttpServerConnection;
+import io.vertx.core.http.impl.http1.Http1ServerRequest;
+import io.waggle.gateway.net.Footprint;
+import io.waggle.gateway.net.Ledger;
 import io.waggle.gateway.net.LimitHits;
 import io.waggle.gateway.net.Network;
 import io.waggle.gateway.net.Timeouts;
+import io.waggle.gateway.net.UnsentBytes;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -37,7 +45,10 @@ public final class ClientConnection {
   private final Timeouts.Timeout timeout;
   private final InetAddress address;
   private final String addressText;
-  private final Watch watch = new Watch();
+  private final Ledger.Account account;
+  private long ownCost;
+  private @Nullable Http2Intakes streams;
+  private boolean inputEnded;
   private @Nullable Http1Socket http1;
   private @Nullable Http2Socket http2;
   private List<Network> judgedBy = List.of();
@@ -70,13 +81,19 @@ public final class ClientConnection {
     timeout = clients.timeouts.create(this::onTimeout);
     timeout.set(clients.limits.head());
     channel.attr(KEY).set(this);
-    channel.pipeline().addFirst(watch);
+    account = clients.ledger.open();
+    addOwnCost(Footprint.CONNECTION + (tls ? Footprint.TLS : 0));
+    UnsentBytes unsent = new UnsentBytes(this::reset);
+    unsent.chargeTo(account);
+    channel.pipeline().addFirst(new Watch()).addFirst(unsent);
     channel
         .closeFuture()
         .addListener(
             closed -> {
               state = State.CLOSED;
               timeout.clear();
+              account.close();
+              clients.ledger.charge(-ownCost);
             });
   }
 
@@ -109,9 +126,14 @@ public final class ClientConnection {
     return trusted;
   }
 
-  /** Whether the gateway is stopping, so that a response should be the connection's last. */
-  public boolean draining() {
-    return draining;
+  /** Whether an HTTP/1 response should be the connection's last, whatever the request says. */
+  public boolean isEnding() {
+    return draining || http1().holdsTooMuch() || sendsNoMore();
+  }
+
+  /** Whether an HTTP/1 client has shut its sending side, with no whole request left to answer. */
+  public boolean sendsNoMore() {
+    return inputEnded && !http1().hasNextRequest();
   }
 
   /** Returns the HTTP/1 side of a connection that speaks it. */
@@ -123,21 +145,34 @@ public final class ClientConnection {
   public Http2Socket http2() {
     if (http2 == null) {
       http2 = new Http2Socket(channel, clients);
+      addOwnCost(Footprint.HTTP2);
     }
     return http2;
   }
 
-  /** Returns false if the request came behind one whose response ends the connection. */
-  public boolean beginRequest() {
+  /** Returns null if the request came behind one whose response ends the connection. */
+  public @Nullable Intake beginRequest(HttpServerRequest request) {
     if (state == State.CLOSED || (state == State.CLOSING && http2 == null)) {
-      return false;
+      return null;
     }
     if (++requests == clients.limits.http2Streams() && http2 != null) {
       clients.hits.count(LimitHits.Limit.http2Streams);
     }
     state = State.BUSY;
     timeout.clear();
-    return true;
+    if (http2 == null) {
+      Intake intake = http1().beginAnswer(((Http1ServerRequest) request).nettyRequest());
+      if (sendsNoMore() && http1().isMidRequest()) {
+        close();
+        return null;
+      }
+      return intake;
+    }
+    if (streams == null) {
+      streams =
+          new Http2Intakes(channel.pipeline().get(Http2ConnectionHandler.class), clients.ledger);
+    }
+    return streams.open(request);
   }
 
   /**
@@ -145,10 +180,32 @@ public final class ClientConnection {
    */
   public void endRequest(boolean last) {
     requests--;
+    if (http1 != null) {
+      http1.endAnswer();
+    }
     if (state == State.BUSY && (requests == 0 || last)) {
       state = last ? State.CLOSING : State.IDLE;
       timeout.set(
           last ? clients.limits.bodySilence() : draining ? LAST_CALL : clients.limits.idle());
+    }
+  }
+
+  /**
+   * Sends what can be sent of an HTTP/2 stream, and resets it if it would still hold memory then.
+   */
+  public void dropStream(long streamId) {
+    Http2ConnectionHandler handler = channel.pipeline().get(Http2ConnectionHandler.class);
+    channel.flush();
+    Http2Stream stream = handler == null ? null : handler.connection().stream((int) streamId);
+    if (stream != null) {
+      ChannelHandlerContext context = channel.pipeline().context(handler);
+      boolean answered = !handler.encoder().flowController().hasFlowControlled(stream);
+      handler.resetStream(
+          context,
+          stream.id(),
+          (answered ? Http2Error.NO_ERROR : Http2Error.INTERNAL_ERROR).code(),
+          context.newPromise());
+      context.flush();
     }
   }
 
@@ -189,6 +246,27 @@ public final class ClientConnection {
     partialHead = false;
   }
 
+  private void addOwnCost(long bytes) {
+    if (state != State.CLOSED) {
+      ownCost += bytes;
+      clients.ledger.charge(bytes);
+    }
+  }
+
+  /**
+   * Only a listener with {@code halfClose} hears of this. Whole requests still get their answers.
+   */
+  private void onInputEnded() {
+    inputEnded = true;
+    if (http1 == null || http2 != null) {
+      close();
+    } else if (http1.isLingering()) {
+      channel.pipeline().firstContext().close();
+    } else if (!http1.hasNextRequest() && (requests == 0 || http1.isMidRequest())) {
+      close();
+    }
+  }
+
   private boolean speaksHttp2() {
     return http2 != null || channel.pipeline().get(Http2ConnectionHandler.class) != null;
   }
@@ -213,6 +291,9 @@ public final class ClientConnection {
   private final class Watch extends ChannelInboundHandlerAdapter {
     private boolean begun;
 
+    /** Bytes that have come while TLS or the protocol was still being settled. */
+    private long early;
+
     @Override
     public void channelRead(ChannelHandlerContext context, Object bytes) {
       if (!begun) {
@@ -223,7 +304,25 @@ public final class ClientConnection {
         context.pipeline().addBefore("handler", null, new Detection());
       }
       partialHead = true;
+      int length = ((ByteBuf) bytes).readableBytes();
       context.fireChannelRead(bytes);
+      boolean settled = http1 != null || http2 != null;
+      if (!settled || early > 0) {
+        long change = settled ? -early : length;
+        early += change;
+        account.charge(change);
+        if (!settled && account.isOverdrawn()) {
+          reset();
+        }
+      }
+    }
+
+    @Override
+    public void userEventTriggered(ChannelHandlerContext context, Object event) {
+      context.fireUserEventTriggered(event);
+      if (event instanceof ChannelInputShutdownEvent) {
+        onInputEnded();
+      }
     }
 
     @Override
@@ -245,10 +344,14 @@ public final class ClientConnection {
     public void channelRead(ChannelHandlerContext context, Object bytes) {
       if (speaksHttp2()) {
         http2();
+        context
+            .pipeline()
+            .addAfter(
+                context.name(), null, new UnfinishedFrames(account, ClientConnection.this::reset));
         state = State.IDLE;
         timeout.set(draining ? LAST_CALL : clients.limits.idle());
       } else {
-        http1 = new Http1Socket(ClientConnection.this, context.pipeline(), clients.limits);
+        http1 = new Http1Socket(ClientConnection.this, context.pipeline(), clients, account);
       }
       context.pipeline().remove(this);
       context.fireChannelRead(bytes);

@@ -1,6 +1,8 @@
 package io.waggle.gateway.listener;
 
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelOption;
+import io.waggle.gateway.net.Ledger;
 import io.waggle.gateway.net.LimitHits;
 import io.waggle.gateway.net.Limits;
 import io.waggle.gateway.net.Timeouts;
@@ -17,8 +19,8 @@ public final class Clients {
   final Limits limits;
   final Timeouts timeouts;
   final LimitHits hits;
-
-  private final Function<InetSocketAddress, Optional<ServerTls>> tlsOfListener;
+  final Ledger ledger;
+  private final Function<InetSocketAddress, Terms> termsOfListener;
   private final CannedAnswers answers;
   private final Set<ClientConnection> connections = new HashSet<>();
   private boolean draining;
@@ -28,26 +30,37 @@ public final class Clients {
     String tooManyConnections();
 
     String headTooSlow();
+
+    String outOfMemory();
   }
+
+  /** What one listener offers its clients. */
+  public record Terms(Optional<ServerTls> tls, boolean halfClose) {}
 
   public Clients(
       Limits limits,
       Timeouts timeouts,
       LimitHits hits,
-      Function<InetSocketAddress, Optional<ServerTls>> tlsOfListener,
+      Ledger ledger,
+      Function<InetSocketAddress, Terms> termsOfListener,
       CannedAnswers answers) {
     this.limits = limits;
     this.timeouts = timeouts;
     this.hits = hits;
-    this.tlsOfListener = tlsOfListener;
+    this.ledger = ledger;
+    this.termsOfListener = termsOfListener;
     this.answers = answers;
   }
 
   void welcome(Channel channel, InetSocketAddress listener, boolean admitted) {
-    Optional<ServerTls> tls = tlsOfListener.apply(listener);
+    Terms terms = termsOfListener.apply(listener);
+    Optional<ServerTls> tls = terms.tls();
     if (!admitted) {
       channel.pipeline().addFirst(new Refusal(tls.isPresent() ? "" : answers.tooManyConnections()));
       return;
+    }
+    if (terms.halfClose()) {
+      channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
     }
     tls.ifPresent(
         certificates -> channel.pipeline().addFirst(certificates.newHandler(channel.alloc())));

@@ -1,6 +1,7 @@
 package io.waggle.gateway.listener;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.Objects.requireNonNull;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -15,13 +16,14 @@ import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.util.ReferenceCountUtil;
+import io.vertx.core.MultiMap;
 import io.vertx.core.buffer.Buffer;
-import io.vertx.core.http.Http1ServerConfig;
-import io.vertx.core.http.impl.http1.VertxHttpRequestDecoder;
+import io.vertx.core.http.impl.headers.HeadersAdaptor;
 import io.vertx.core.net.impl.VertxHandler;
-import io.waggle.gateway.net.Limits;
+import io.waggle.gateway.net.Ledger;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,24 +40,84 @@ public final class Http1Socket extends ChannelDuplexHandler {
   private static final String ENCODER = "httpEncoder";
   private static final long LINGER_SECONDS = 10;
 
+  /** With this much waiting to be taken, reading stops. */
+  private static final long MAX_BACKLOG_BYTES = 64 * 1024;
+
   private final ClientConnection connection;
   private final ChannelHandlerContext context;
-  private final Limits limits;
+  private final Clients clients;
+  private final Ledger.Account account;
+  private final LongConsumer onDelivered = this::onDelivered;
+  private RequestDecoder decoder;
+
+  /** The request whose body is being read. */
+  private @Nullable Intake receiving;
+
+  /** The request that is being answered. */
+  private @Nullable Intake answering;
+
+  /** The cost of the heads and pieces that Vert.x has been given, and has not yet handed on. */
+  private long backlog;
+
+  private int waitingRequests;
+  private boolean stoppedReading;
   private boolean first = true;
   private boolean midRequest;
   private boolean upgrading;
   private boolean lingering;
+  private boolean dropping;
 
   /**
    * What the client has sent after asking for an upgrade, which is not HTTP unless that is refused.
    */
   private @Nullable Buffer early;
 
-  Http1Socket(ClientConnection connection, ChannelPipeline pipeline, Limits limits) {
+  Http1Socket(
+      ClientConnection connection,
+      ChannelPipeline pipeline,
+      Clients clients,
+      Ledger.Account account) {
     this.connection = connection;
-    this.limits = limits;
+    this.clients = clients;
+    this.account = account;
+    decoder = new RequestDecoder(clients.limits, account, this::shed);
+    pipeline.replace(DECODER, DECODER, decoder);
     pipeline.addAfter(ENCODER, null, this);
     context = pipeline.context(this);
+  }
+
+  /** Whether the connection should end with this response, to give its memory back. */
+  public boolean holdsTooMuch() {
+    return decoder.holdsMuch() && !clients.ledger.canSpare(0);
+  }
+
+  Intake beginAnswer(HttpRequest request) {
+    Intake intake = requireNonNull(((RequestDecoder.Head) request).intake);
+    answering = intake;
+    waitingRequests--;
+    onDelivered(intake.headCost());
+    return intake;
+  }
+
+  void endAnswer() {
+    if (answering != null) {
+      answering.release();
+      receiving = answering.equals(receiving) ? null : receiving;
+      answering = null;
+    }
+  }
+
+  /** Whether a request waits behind the one that is being answered. */
+  boolean hasNextRequest() {
+    return waitingRequests > 0;
+  }
+
+  boolean isLingering() {
+    return lingering;
+  }
+
+  boolean isMidRequest() {
+    return midRequest;
   }
 
   /** Hands the connection to {@code tunnel}, once the 101 has been written. */
@@ -69,12 +131,7 @@ public final class Http1Socket extends ChannelDuplexHandler {
   /** Goes back to HTTP after a request that asked for an upgrade and got none. */
   public void declineUpgrade() {
     if (early != null && context.channel().isActive()) {
-      ChannelHandler decoder =
-          new VertxHttpRequestDecoder(
-              new Http1ServerConfig()
-                  .setMaxInitialLineLength(limits.requestLineBytes())
-                  .setMaxHeaderSize(limits.headerBytes())
-                  .setMaxChunkSize(MAX_PIECE_BYTES));
+      decoder = new RequestDecoder(clients.limits, account, this::shed);
       context.pipeline().addBefore(ENCODER, DECODER, decoder);
       passOnEarlyBytes(decoder);
     }
@@ -107,23 +164,88 @@ public final class Http1Socket extends ChannelDuplexHandler {
   @Override
   public void channelRead(ChannelHandlerContext ignored, Object message) {
     connection.onDecoded();
-    if (lingering) {
+    if (dropping) {
       ReferenceCountUtil.release(message);
     } else if (message == LastHttpContent.EMPTY_LAST_CONTENT) {
       endRequest(message);
-    } else if (message instanceof HttpRequest request) {
+    } else if (message instanceof RequestDecoder.Head request) {
       beginRequest(request);
     } else if (early != null && message instanceof ByteBuf bytes) {
       early.appendBytes(io.netty.buffer.ByteBufUtil.getBytes(bytes));
       bytes.release();
       context.channel().config().setAutoRead(early.length() < MAX_PIECE_BYTES);
+    } else if (message instanceof HttpContent content) {
+      passOn(content);
     } else {
-      context.fireChannelRead(message instanceof HttpContent content ? unpooled(content) : message);
+      context.fireChannelRead(message);
     }
   }
 
-  private void beginRequest(HttpRequest request) {
+  private void passOn(HttpContent content) {
+    if (content instanceof LastHttpContent last
+        && !last.trailingHeaders().isEmpty()
+        && receiving != null) {
+      receiving.trailers(
+          MultiMap.caseInsensitiveMultiMap().addAll(new HeadersAdaptor(last.trailingHeaders())));
+    }
+    long cost = Intake.costOf(content.content().readableBytes());
+    backlog += cost;
+    account.charge(cost);
+    context.fireChannelRead(unpooled(content));
+    boundBacklog();
+  }
+
+  /**
+   * Vert.x would go on until it held two dozen pieces, or eight requests and a read's worth more.
+   */
+  private void boundBacklog() {
+    if (backlog == 0 || dropping) {
+      return;
+    }
+    if (account.isOverdrawn()) {
+      shed();
+    } else if (backlog >= MAX_BACKLOG_BYTES || !clients.ledger.canSpare(0)) {
+      stoppedReading = true;
+      context.channel().config().setAutoRead(false);
+    }
+  }
+
+  private void onDelivered(long cost) {
+    backlog -= cost;
+    if (backlog == 0 && stoppedReading) {
+      stoppedReading = false;
+      context.channel().config().setAutoRead(true);
+    }
+  }
+
+  /** Ends the connection for lack of memory, with an answer where one can still be given. */
+  private void shed() {
+    if (dropping) {
+      return;
+    }
     midRequest = true;
+    dropInput();
+    if (answering != null) {
+      answering.shed();
+    } else {
+      sendRaw(clients.answers().outOfMemory());
+    }
+    connection.close();
+  }
+
+  private void dropInput() {
+    dropping = true;
+    if (context.pipeline().get(DECODER) != null) {
+      context.pipeline().remove(DECODER);
+    }
+  }
+
+  private void beginRequest(RequestDecoder.Head request) {
+    midRequest = true;
+    receiving = new Intake(account, request.cost, onDelivered);
+    request.intake = receiving;
+    waitingRequests++;
+    backlog += receiving.headCost();
     if (request.headers().contains(HttpHeaderNames.UPGRADE)) {
       Upgrade asked =
           request.decoderResult().isSuccess()
@@ -138,6 +260,7 @@ public final class Http1Socket extends ChannelDuplexHandler {
     }
     first = false;
     context.fireChannelRead(request);
+    boundBacklog();
   }
 
   private void endRequest(Object end) {
@@ -164,11 +287,15 @@ public final class Http1Socket extends ChannelDuplexHandler {
   /** Closing over unread bytes sends a reset, which can destroy the response before it is read. */
   @Override
   public void close(ChannelHandlerContext ignored, ChannelPromise promise) {
-    if (!midRequest || lingering || !context.channel().isActive()) {
+    if (!midRequest
+        || lingering
+        || !context.channel().isActive()
+        || ((DuplexChannel) context.channel()).isInputShutdown()) {
       context.close(promise);
       return;
     }
     lingering = true;
+    dropInput();
     io.netty.util.concurrent.Future<?> deadline =
         context.executor().schedule(connection::reset, LINGER_SECONDS, TimeUnit.SECONDS);
     context

@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 public final class LimitHits {
   private final Map<Limit, LongAdder> hits = new EnumMap<>(Limit.class);
 
-  /** The limits, named as their keys are. */
+  /** The limits, named as their keys are. The last two have none, and follow from the process. */
   public enum Limit {
     requestLineBytes,
     headerBytes,
@@ -25,7 +25,9 @@ public final class LimitHits {
     connectionsPerInstance,
     queuedRequestsPerInstance,
     http2Streams,
-    http2ResetsIn10Seconds
+    http2ResetsIn10Seconds,
+    memory,
+    fileDescriptors
   }
 
   public LimitHits() {

@@ -12,6 +12,11 @@ import org.slf4j.LoggerFactory;
  * each length is a linked list with one real timer. Setting and clearing one allocates nothing.
  */
 public final class Timeouts {
+  /** Long enough for the event loop to look at its sockets once more. */
+  private static final long LEAST_WAIT = TimeUnit.MILLISECONDS.toNanos(1);
+
+  private static final long LONGEST_GRACE = TimeUnit.SECONDS.toNanos(1);
+
   private final ScheduledExecutorService eventLoop;
   private final Ticker ticker;
   private final LongObjectHashMap<Timeout> lists = new LongObjectHashMap<>();
@@ -41,22 +46,31 @@ public final class Timeouts {
     if (anchor == null) {
       anchor = new Timeout(() -> {});
       lists.put(nanos, anchor);
-      wake(anchor, nanos, nanos);
+      wake(anchor, nanos, ticker.nanos() + nanos);
     }
     return anchor;
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // It runs once, and reports its own failures.
-  private void wake(Timeout anchor, long length, long afterNanos) {
-    eventLoop.schedule(
-        () -> expire(anchor, length),
-        Math.max(afterNanos, TimeUnit.MILLISECONDS.toNanos(1)),
-        TimeUnit.NANOSECONDS);
+  /**
+   * What has arrived is read before a timeout counts. A late timer means that the process was
+   * paused, and then there is as long again to catch up.
+   */
+  private void wake(Timeout anchor, long length, long at) {
+    after(
+        at - ticker.nanos(),
+        () -> {
+          long now = ticker.nanos();
+          after(Math.min(now - at, LONGEST_GRACE), () -> expire(anchor, length, now));
+        });
   }
 
-  private void expire(Timeout anchor, long length) {
-    long now = ticker.nanos();
-    while (anchor.isSet() && anchor.next.due <= now) {
+  @SuppressWarnings("FutureReturnValueIgnored") // It runs once, and reports its own failures.
+  private void after(long nanos, Runnable task) {
+    eventLoop.schedule(task, Math.max(nanos, LEAST_WAIT), TimeUnit.NANOSECONDS);
+  }
+
+  private void expire(Timeout anchor, long length, long dueBy) {
+    while (anchor.isSet() && anchor.next.due <= dueBy) {
       Timeout expired = anchor.next;
       expired.clear();
       try {
@@ -66,7 +80,7 @@ public final class Timeouts {
       }
     }
     if (anchor.isSet()) {
-      wake(anchor, length, anchor.next.due - now);
+      wake(anchor, length, anchor.next.due);
     } else {
       lists.remove(length);
     }

@@ -9,20 +9,25 @@ import io.vertx.core.Future;
 public final class WriteMeter {
   private static final int MAX_UNSENT_BYTES = 64 * 1024;
 
+  private final Ledger.Account account;
   private final Runnable onRoom;
   private int unsent;
   private boolean full;
 
-  public WriteMeter(Runnable onRoom) {
+  public WriteMeter(Ledger.Account account, Runnable onRoom) {
+    this.account = account;
     this.onRoom = onRoom;
   }
 
   /** Notes a write, and says whether more may follow at once. */
-  public boolean wrote(int bytes, Future<?> sent) {
+  public boolean wrote(int length, Future<?> sent) {
+    int bytes = length + Footprint.PIECE;
     unsent += bytes;
+    account.charge(bytes);
     sent.onComplete(
         done -> {
           unsent -= bytes;
+          account.charge(-bytes);
           if (full && unsent <= MAX_UNSENT_BYTES / 2) {
             full = false;
             onRoom.run();

@@ -12,6 +12,8 @@ import java.util.regex.Pattern;
 
 /** The little that the gateway needs to know of gRPC. */
 public final class Grpc {
+  public static final long NO_DEADLINE = Long.MAX_VALUE;
+
   static final int DEADLINE_EXCEEDED = 4;
   static final int PERMISSION_DENIED = 7;
   static final int RESOURCE_EXHAUSTED = 8;
@@ -54,14 +56,13 @@ public final class Grpc {
         : status;
   }
 
-  /** Whether a call of this age is past the deadline that its client gave it. */
-  public static boolean isOverdue(MultiMap requestHeaders, long ageNanos) {
+  /** Returns the nanoseconds that a call's client gives it, or {@link #NO_DEADLINE}. */
+  public static long deadlineOf(MultiMap requestHeaders) {
     Matcher timeout = TIMEOUT.matcher(requireNonNullElse(requestHeaders.get("grpc-timeout"), ""));
-    return isCall(requestHeaders)
-        && timeout.matches()
-        && ageNanos
-            >= requireNonNull(TIMEOUT_UNITS.get(timeout.group(2)))
-                .toNanos(Long.parseLong(timeout.group(1)));
+    return timeout.matches()
+        ? requireNonNull(TIMEOUT_UNITS.get(timeout.group(2)))
+            .toNanos(Long.parseLong(timeout.group(1)))
+        : NO_DEADLINE;
   }
 
   public static void describe(Refusal refusal, MultiMap fields) {

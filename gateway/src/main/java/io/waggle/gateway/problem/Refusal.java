@@ -22,6 +22,13 @@ public record Refusal(ErrorCode code, int status, String detail, Map<String, Str
   public static final Refusal HEAD_TOO_SLOW =
       ErrorCode.TIMEOUT.refusal("The request's head did not arrive in time.").withStatus(408);
 
+  public static final Refusal UNKNOWN_VERSION =
+      ErrorCode.BAD_REQUEST
+          .refusal("The gateway speaks HTTP/1.0, HTTP/1.1 and HTTP/2.")
+          .withStatus(505);
+  public static final Refusal OUT_OF_MEMORY =
+      ErrorCode.OVERLOADED.refusal("The gateway has no memory to spare for this request.");
+
   public Refusal withStatus(int other) {
     return new Refusal(code, other, detail, headers);
   }

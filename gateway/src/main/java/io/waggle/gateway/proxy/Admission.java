@@ -101,6 +101,14 @@ final class Admission {
     granted.forEach(each -> each.judge(outcome));
   }
 
+  boolean holdsProbe() {
+    return granted.stream().anyMatch(each -> each.permit().isProbe());
+  }
+
+  void yieldProbes() {
+    granted.forEach(each -> each.permit().yieldProbe());
+  }
+
   /** Judges and releases the guard that falls back, and those inside it. */
   void unwindTo(Guard fallingBack, Outcome outcome) {
     releaseFrom(

@@ -8,11 +8,14 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.vertx.core.MultiMap;
 import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.HttpHeaders;
 import io.waggle.gateway.journal.Step;
+import io.waggle.gateway.net.Ledger;
 import io.waggle.gateway.net.LimitHits;
 import io.waggle.gateway.net.Timeouts;
 import io.waggle.gateway.problem.ErrorCode;
 import io.waggle.gateway.problem.Grpc;
+import io.waggle.gateway.problem.Refusal;
 import io.waggle.gateway.upstream.Borrower;
 import io.waggle.gateway.upstream.Break;
 import io.waggle.gateway.upstream.InstancePool;
@@ -23,6 +26,8 @@ import io.waggle.lb.extension.Setback;
 import io.waggle.lb.member.InstanceStats;
 import io.waggle.lb.member.Outcome;
 import io.waggle.lb.member.Pick;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -30,14 +35,27 @@ import org.jspecify.annotations.Nullable;
  * One try at one instance, from waiting for a connection to the response's last byte. It ends once.
  */
 final class Attempt implements Borrower, ResponseListener {
+  /** How often a stuck queue, and a probe or trial that waits for its client, are looked at. */
+  private static final Duration GLANCE = Duration.ofMillis(100);
+
+  /**
+   * A client that holds an attempt up for this long may be the reason why the instance hangs up.
+   */
+  private static final long SLOW_CLIENT_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+  /** When memory is short, a client that has read nothing for this long is cut off. */
+  private static final Duration STALLED = Duration.ofSeconds(5);
+
   private final ServiceCall call;
   private final Exchange exchange;
   private final EventLoopKit kit;
-  private final Pick pick;
+  private Pick pick;
   private final InstanceStats stats;
   private final InstancePool pool;
   private final Timeouts.Timeout timeout;
   private final Step step;
+  private final Ledger.Account account;
+  private Timeouts.@Nullable Timeout glance;
   private State state = State.CONNECTING;
   private @Nullable UpstreamCall upstream;
   private @Nullable HeldResponse held;
@@ -46,6 +64,17 @@ final class Attempt implements Borrower, ResponseListener {
   private boolean paused;
   private boolean judged;
   private long waitingSince;
+  private long sentAt;
+  private long pausedAt;
+  private boolean clientWasSlow;
+
+  /** Whether the response gives no length, so that a silence need not be a fault. */
+  private boolean streaming;
+
+  /** Whether the client has left, and the attempt only waits to learn if the instance hangs. */
+  private boolean orphaned;
+
+  private boolean watching;
 
   private enum State {
     CONNECTING,
@@ -61,6 +90,7 @@ final class Attempt implements Borrower, ResponseListener {
     this.pick = pick;
     this.stats = pick.member().stats();
     this.pool = pool;
+    this.account = exchange.reply().intake.account();
     this.step = exchange.reply().trace.attempt(call.policy().target().service(), pick);
     this.timeout = kit.timeouts().create(this::onTimeout);
   }
@@ -81,6 +111,24 @@ final class Attempt implements Borrower, ResponseListener {
   /** Gives the attempt up through no fault of the instance. */
   void abandon() {
     end(Outcome.ABANDONED);
+    dropHeld();
+  }
+
+  /** Says whether the attempt goes on by itself, now that its client has left. */
+  boolean outlivesClient() {
+    if (state == State.CONNECTING) {
+      // The connection is being opened anyway, and its failure is the instance's.
+      orphaned = !pool.isQueued(this);
+    } else if (state == State.AWAITING_HEAD && awaitsAnswer()) {
+      long patience = call.policy().responseTimeout().toNanos();
+      boolean overdueByThen = !isOpenEnded() || exchange.clientDeadline() < patience;
+      watching = overdueByThen && stats.health().silence().hungUp(waitingSince);
+      orphaned = watching;
+      if (watching && isOpenEnded()) {
+        timeout.set(call.policy().responseTimeout());
+      }
+    }
+    return orphaned;
   }
 
   /** Ends at the call's deadline. If the instance had all of that time, it is to blame. */
@@ -88,14 +136,31 @@ final class Attempt implements Borrower, ResponseListener {
     boolean waitedForInstance =
         state == State.CONNECTING
             ? !pool.isQueued(this)
-            : state == State.AWAITING_HEAD && !uploading;
+            : state == State.AWAITING_HEAD && awaitsAnswer();
     note(ErrorCode.TIMEOUT, "cut short by the deadline");
     end(hadAllTheTime && waitedForInstance ? Outcome.FAILURE : Outcome.ABANDONED);
   }
 
   /** Whether the client's upload is what the attempt is waiting for. */
   boolean waitsForClient() {
-    return uploading && !exchange.bodyWaitsForInstance();
+    return !awaitsAnswer() && !exchange.bodyWaitsForInstance();
+  }
+
+  /** Whether it is the instance's turn to speak: after the request, or to ask for its body. */
+  private boolean awaitsAnswer() {
+    return !uploading || (state == State.AWAITING_HEAD && exchange.awaitsContinue());
+  }
+
+  /** A gRPC server may send its head only with the first message, whenever that comes. */
+  private boolean isOpenEnded() {
+    return exchange.isGrpc() && call.policy().timeoutIsDefault();
+  }
+
+  private void dropHeld() {
+    if (held != null) {
+      held.release();
+      held = null;
+    }
   }
 
   /** Whether a response that was held for a retry can still be had. */
@@ -106,14 +171,14 @@ final class Attempt implements Borrower, ResponseListener {
   /** Relays the response that was held. */
   void release() {
     HeldResponse response = requireNonNull(held);
-    held = null;
+    dropHeld();
     paused = false;
     relayHead(response.status, response.reason, response.headers);
     onData(response.body);
     if (response.trailers != null) {
       exchange.onEnd(response.trailers);
-    } else {
-      requireNonNull(upstream).setReading(!paused);
+    } else if (upstream != null) {
+      upstream.setReading(!paused);
       onLull();
     }
   }
@@ -132,7 +197,41 @@ final class Attempt implements Borrower, ResponseListener {
     if (state == State.CONNECTING) {
       waitingSince = kit.ticker().nanos();
       timeout.set(call.policy().responseTimeout());
+      if (pool.isQueued(this)) {
+        glanceSoon();
+      }
     }
+  }
+
+  private void glanceSoon() {
+    if (glance == null) {
+      glance = kit.timeouts().create(this::onGlance);
+    }
+    glance.set(GLANCE);
+  }
+
+  private void onGlance() {
+    long now = kit.ticker().nanos();
+    if (orphaned || state == State.RECEIVING) {
+      return;
+    }
+    if (state == State.CONNECTING) {
+      glanceSoon();
+      if (pool.isQueued(this) && !resending && !pool.queueMovedSince(now - GLANCE.toNanos())) {
+        call.leaveQueue(this);
+      }
+    } else if (waitsForClient()
+        || (isOpenEnded() && now - waitingSince > call.policy().responseTimeout().toNanos())) {
+      // All other requests wait for this one's result, which may be as slow as its client likes.
+      call.yieldProbes();
+      pick = pick.withoutTrial();
+    } else if (isTest()) {
+      glanceSoon();
+    }
+  }
+
+  private boolean isTest() {
+    return pick.kind() == Pick.Kind.TRIAL || call.holdsProbe();
   }
 
   @Override
@@ -144,11 +243,19 @@ final class Attempt implements Borrower, ResponseListener {
   public void onCall(UpstreamCall lent) {
     upstream = lent;
     state = State.AWAITING_HEAD;
+    if (orphaned) {
+      abandon();
+      return;
+    }
     RequestHead head = exchange.headFor(pool.authority());
     uploading = head.body() != RequestHead.Body.NONE;
     noteProgress();
+    sentAt = waitingSince;
     countRequest();
-    lent.send(head, this);
+    if ((uploading || isOpenEnded()) && isTest()) {
+      glanceSoon();
+    }
+    lent.send(head, account, this);
     if (uploading && lent.equals(upstream)) {
       exchange.sendBodyTo(
           this, lent.mayBeRefused() || call.mayGoTwice() ? call.policy().retry().bodyLimit() : 0);
@@ -163,8 +270,8 @@ final class Attempt implements Borrower, ResponseListener {
   }
 
   @Override
-  public void onQueueFull() {
-    giveUp(ErrorCode.OVERLOADED, "all its connections are busy and its queue is full");
+  public void onNoRoom(String why) {
+    giveUp(ErrorCode.OVERLOADED, why);
   }
 
   /** Sends a piece of the request's body, and says whether more may follow at once. */
@@ -180,32 +287,57 @@ final class Attempt implements Borrower, ResponseListener {
     if (upstream != null) {
       uploading = false;
       noteProgress();
-      upstream.endRequest();
+      upstream.endRequest(exchange.trailers());
     }
   }
 
   @Override
   public void onWritable() {
-    exchange.resumeBody(this);
+    if (!orphaned) {
+      exchange.resumeBody(this);
+    }
   }
 
   @Override
   public void onContinue() {
-    exchange.reply().sendContinue();
+    if (heard(kit.ticker().nanos())) {
+      exchange.reply().sendContinue();
+      if (uploading) {
+        noteProgress();
+      }
+    }
   }
 
   @Override
   public void onEarlyHints(MultiMap headers) {
-    exchange.reply().sendEarlyHints(headers);
+    if (heard(kit.ticker().nanos())) {
+      exchange.reply().sendEarlyHints(headers);
+    }
+  }
+
+  /** Notes a sign of life, and says whether there is still a client to tell. */
+  private boolean heard(long now) {
+    stats.health().silence().answered(now);
+    if (orphaned) {
+      abandon();
+    }
+    return !orphaned;
   }
 
   @Override
   public void onHead(int status, String reason, MultiMap headers) {
-    state = State.RECEIVING;
     long now = kit.ticker().nanos();
+    if (!heard(now)) {
+      return;
+    }
+    state = State.RECEIVING;
+    streaming = !headers.contains(HttpHeaders.CONTENT_LENGTH);
     int meant = Grpc.effectiveStatus(status, headers);
     step.answered(meant, exchange.reply().trace.ageAt(now));
     boolean failed = pick.isFailure(meant);
+    if (failed) {
+      stats.health().setUnreachable(false);
+    }
     Outcome forBreaker = meant >= 500 ? call.blame(pick.member()) : Outcome.SUCCESS;
     stats.took(now - waitingSince, failed || meant >= 500, now);
     // An ordinary success waits for the body's end. A trial cannot, since a stream may never have
@@ -214,7 +346,7 @@ final class Attempt implements Borrower, ResponseListener {
       judge(failed ? Outcome.FAILURE : Outcome.SUCCESS);
     }
     if (meant >= 400 && call.retriesAfter(this, new Setback(Setback.Kind.STATUS, meant))) {
-      held = new HeldResponse(status, reason, headers);
+      held = new HeldResponse(status, reason, headers, account);
       uploading = false;
     } else if (state != State.ENDED) {
       call.onAnswer(forBreaker);
@@ -225,8 +357,11 @@ final class Attempt implements Borrower, ResponseListener {
   @Override
   public void onData(ByteBuf data) {
     boolean room = held != null ? held.add(data) : exchange.reply().write(data);
-    if (!room && !paused && upstream != null) {
+    if (account.isOverdrawn()) {
+      shed();
+    } else if (!room && !paused && upstream != null) {
       paused = true;
+      pausedAt = kit.ticker().nanos();
       upstream.setReading(false);
       if (held == null) {
         exchange.reply().onWritable(this::onClientCaughtUp);
@@ -258,8 +393,14 @@ final class Attempt implements Borrower, ResponseListener {
   }
 
   @Override
+  @SuppressWarnings(
+      "FutureReturnValueIgnored") // However a close ends, there is nothing left to do.
   public void onSwitch(MultiMap headers, Channel instance, Consumer<ChannelHandler> takeOver) {
     long now = kit.ticker().nanos();
+    if (!heard(now)) {
+      instance.close();
+      return;
+    }
     state = State.RECEIVING;
     upstream = null;
     timeout.clear();
@@ -276,14 +417,24 @@ final class Attempt implements Borrower, ResponseListener {
   @Override
   public void onBroken(Throwable cause, Break kind) {
     upstream = null;
-    if (Grpc.isOverdue(
-        exchange.reply().request.headers(), exchange.reply().trace.ageAt(kit.ticker().nanos()))) {
+    long now = kit.ticker().nanos();
+    if (orphaned) {
+      abandon();
+    } else if (kind == Break.OVER_BUDGET) {
+      shed();
+    } else if (kind == Break.HEAD_TOO_LARGE) {
+      giveUp(Refusal.HEADERS_TOO_LARGE, describe(cause));
+    } else if (exchange.reply().trace.ageAt(now) >= exchange.clientDeadline()) {
       // A gRPC server resets a call at its deadline. A client must not get instances isolated by
       // giving short ones.
       giveUp(ErrorCode.TIMEOUT, "reset at the client's own deadline");
     } else if (!resending && exchange.prepareResend(kind)) {
       resending = true;
       acquire();
+    } else if (clientWasSlow
+        || (paused ? now - pausedAt : waitsForClient() ? now - sentAt : 0) > SLOW_CLIENT_NANOS) {
+      // Instances have timeouts of their own for slow clients.
+      giveUp(ErrorCode.UPSTREAM_FAILED, describe(cause) + ", after waiting for the client");
     } else {
       fail(Setback.Kind.RESET, ErrorCode.UPSTREAM_FAILED, describe(cause));
     }
@@ -297,6 +448,7 @@ final class Attempt implements Borrower, ResponseListener {
   private void onClientCaughtUp() {
     if (paused && upstream != null) {
       paused = false;
+      clientWasSlow |= kit.ticker().nanos() - pausedAt > SLOW_CLIENT_NANOS;
       noteProgress();
       upstream.setReading(true);
     }
@@ -310,33 +462,73 @@ final class Attempt implements Borrower, ResponseListener {
     if (state == State.AWAITING_HEAD) {
       waitingSince = kit.ticker().nanos();
     }
+    Duration silence = kit.limits().bodySilence();
     timeout.set(
-        state == State.AWAITING_HEAD && !uploading
+        awaitsHead()
             ? call.policy().responseTimeout()
-            : kit.limits().bodySilence());
+            : paused && STALLED.compareTo(silence) < 0 ? STALLED : silence);
+  }
+
+  private boolean awaitsHead() {
+    return state == State.AWAITING_HEAD && awaitsAnswer() && !isOpenEnded();
   }
 
   private void onTimeout() {
     long millis = call.policy().responseTimeout().toMillis();
-    long seconds = kit.limits().bodySilence().toSeconds();
-    if (state == State.RECEIVING || (state == State.AWAITING_HEAD && uploading)) {
-      kit.hits().count(LimitHits.Limit.bodySilenceSeconds);
-    }
     if (state == State.CONNECTING && pool.isQueued(this)) {
       giveUp(ErrorCode.TIMEOUT, "all its connections stayed busy for " + millis + " ms");
     } else if (state == State.CONNECTING) {
       countRequest();
       fail(
           Setback.Kind.CONNECT_FAILED, ErrorCode.TIMEOUT, "no connection within " + millis + " ms");
-    } else if (paused || waitsForClient()) {
-      giveUp(ErrorCode.BAD_REQUEST, "the client was silent for " + seconds + " s");
+    } else if (orphaned) {
+      endWatch();
+    } else if (awaitsHead()) {
+      requireNonNull(upstream).timedOut();
+      fail(Setback.Kind.TIMEOUT, ErrorCode.TIMEOUT, "no response within " + millis + " ms");
     } else {
-      boolean awaited = state == State.AWAITING_HEAD && !uploading;
-      fail(
-          Setback.Kind.TIMEOUT,
-          ErrorCode.TIMEOUT,
-          awaited ? "no response within " + millis + " ms" : "silent for " + seconds + " s");
+      onSilence();
     }
+  }
+
+  private void endWatch() {
+    long now = kit.ticker().nanos();
+    watching = false;
+    if (stats.health().silence().endWatch(waitingSince)) {
+      requireNonNull(upstream).timedOut();
+      stats.health().setUnreachable(false);
+      stats.health().recordHang(call.policy().responseTimeout(), now);
+      end(Outcome.FAILURE);
+    }
+    abandon();
+  }
+
+  private void onSilence() {
+    Duration silence = kit.limits().bodySilence();
+    long left = paused ? pausedAt + silence.toNanos() - kit.ticker().nanos() : 0;
+    if (left > 0 && kit.ledger().isTight()) {
+      kit.hits().count(LimitHits.Limit.memory);
+      shed();
+      return;
+    }
+    if (left > 0) {
+      timeout.set(Duration.ofSeconds(1));
+      return;
+    }
+    kit.hits().count(LimitHits.Limit.bodySilenceSeconds);
+    String why = "silent for " + silence.toSeconds() + " s";
+    boolean quietStream = state == State.RECEIVING ? streaming : awaitsAnswer();
+    if (paused || waitsForClient()) {
+      giveUp(ErrorCode.BAD_REQUEST, "the client was " + why);
+    } else if (quietStream) {
+      giveUp(ErrorCode.TIMEOUT, why);
+    } else {
+      fail(Setback.Kind.TIMEOUT, ErrorCode.TIMEOUT, why);
+    }
+  }
+
+  private void shed() {
+    giveUp(Refusal.OUT_OF_MEMORY, "the memory budget is spent");
   }
 
   private void countRequest() {
@@ -349,11 +541,12 @@ final class Attempt implements Borrower, ResponseListener {
   private void fail(Setback.Kind kind, ErrorCode code, String why) {
     long now = kit.ticker().nanos();
     stats.took(state == State.RECEIVING ? 0 : now - waitingSince, true, now);
+    stats.health().setUnreachable(kind == Setback.Kind.CONNECT_FAILED);
     note(code, why);
     Outcome forBreaker = call.blame(pick.member());
     end(Outcome.FAILURE);
-    if (held == null && !call.retriesAfter(this, new Setback(kind, 0))) {
-      call.fail(code, forBreaker, () -> "instance " + pick.member() + ": " + why);
+    if (held == null && !orphaned && !call.retriesAfter(this, new Setback(kind, 0))) {
+      call.fail(code.refusal(), forBreaker, () -> "instance " + pick.member() + ": " + why);
     }
   }
 
@@ -362,10 +555,14 @@ final class Attempt implements Borrower, ResponseListener {
   }
 
   private void giveUp(ErrorCode code, String why) {
-    note(code, why);
+    giveUp(code.refusal(), why);
+  }
+
+  private void giveUp(Refusal refusal, String why) {
+    note(refusal.code(), why);
     end(Outcome.ABANDONED);
-    if (held == null) {
-      call.fail(code, Outcome.ABANDONED, () -> "instance " + pick.member() + ": " + why);
+    if (held == null && !orphaned) {
+      call.fail(refusal, Outcome.ABANDONED, () -> "instance " + pick.member() + ": " + why);
     }
   }
 
@@ -378,6 +575,12 @@ final class Attempt implements Borrower, ResponseListener {
     }
     state = State.ENDED;
     timeout.clear();
+    if (glance != null) {
+      glance.clear();
+    }
+    if (watching) {
+      stats.health().silence().endWatch(waitingSince);
+    }
     stats.end();
     judge(outcome);
     UpstreamCall open = upstream;
@@ -391,7 +594,7 @@ final class Attempt implements Borrower, ResponseListener {
     if (!judged) {
       judged = true;
       pick.judge(outcome, kit.ticker().nanos());
-      if (outcome != Outcome.ABANDONED) {
+      if (outcome != Outcome.ABANDONED && !orphaned) {
         call.onJudged(pick.member(), outcome == Outcome.FAILURE);
       }
     }

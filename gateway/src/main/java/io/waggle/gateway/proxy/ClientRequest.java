@@ -54,7 +54,7 @@ final class ClientRequest implements Requester {
       return peer;
     }
     String[] hops =
-        String.join(",", routable.headers().getAll(Outbound.FORWARDED_FOR)).split(",", -1);
+        String.join(",", routable.headers().getAll(ForwardingHeaders.FOR)).split(",", -1);
     String client = peer;
     for (int i = hops.length - 1; i >= 0; i--) {
       InetAddress hop = addressIn(hops[i].strip());

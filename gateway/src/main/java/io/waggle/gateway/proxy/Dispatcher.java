@@ -6,10 +6,13 @@ import io.netty.handler.codec.http.TooLongHttpHeaderException;
 import io.netty.handler.codec.http.TooLongHttpLineException;
 import io.vertx.core.MultiMap;
 import io.vertx.core.http.HttpHeaders;
+import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpVersion;
 import io.waggle.gateway.journal.Journal;
 import io.waggle.gateway.listener.ClientConnection;
+import io.waggle.gateway.listener.Intake;
+import io.waggle.gateway.listener.UnsupportedVersionException;
 import io.waggle.gateway.net.LimitHits;
 import io.waggle.gateway.problem.ErrorCode;
 import io.waggle.gateway.problem.Refusal;
@@ -56,17 +59,25 @@ final class Dispatcher {
     if (request.version() == HttpVersion.HTTP_2) {
       client.http2();
     }
-    if (!client.beginRequest()) {
+    Intake intake = client.beginRequest(request);
+    if (intake == null) {
       return;
     }
     Reply reply =
-        Reply.to(request, client, journal.open(request, requestIds.of(request), client.address()));
+        Reply.to(
+            request,
+            client,
+            intake,
+            journal.open(request, requestIds.of(request), client.address()));
     try {
       Refusal unreadable = unreadable(request);
-      if (unreadable == null) {
-        route(Inbound.read(request, client), client, reply);
-      } else {
+      if (unreadable != null) {
         reply.refuse(unreadable);
+      } else if (request.method().equals(HttpMethod.OPTIONS) && request.uri().equals("*")) {
+        // A question about the server as a whole, which no route is (RFC 9110, 9.3.7).
+        reply.answer(200, HttpHeaders.headers(), Reply.NOTHING);
+      } else {
+        route(Inbound.read(request, client), client, reply);
       }
     } catch (BadRequestException e) {
       reply.refuse(ErrorCode.BAD_REQUEST.refusal(String.valueOf(e.getMessage())));
@@ -117,6 +128,9 @@ final class Dispatcher {
             && sizeOf(request.headers()) > kit.limits().headerBytes())) {
       kit.hits().count(LimitHits.Limit.headerBytes);
       return Refusal.HEADERS_TOO_LARGE;
+    }
+    if (cause instanceof UnsupportedVersionException) {
+      return Refusal.UNKNOWN_VERSION;
     }
     return cause == null ? null : ErrorCode.BAD_REQUEST.refusal();
   }

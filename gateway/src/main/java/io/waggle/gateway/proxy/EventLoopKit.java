@@ -1,5 +1,6 @@
 package io.waggle.gateway.proxy;
 
+import io.waggle.gateway.net.Ledger;
 import io.waggle.gateway.net.LimitHits;
 import io.waggle.gateway.net.Limits;
 import io.waggle.gateway.net.Timeouts;
@@ -15,5 +16,6 @@ record EventLoopKit(
     FailureLog log,
     Limits limits,
     LimitHits hits,
+    Ledger ledger,
     Ticker ticker,
     Chance chance) {}

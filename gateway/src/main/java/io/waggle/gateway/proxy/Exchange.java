@@ -21,6 +21,7 @@ import io.waggle.lb.retry.Retries;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -40,6 +41,9 @@ final class Exchange {
   private final Outbound outbound;
   private final Reply reply;
   private final @Nullable Upload upload;
+  private final boolean grpc;
+  private final long clientDeadline;
+  private java.util.concurrent.@Nullable Future<?> deadlineTimer;
   private @Nullable ServiceCall call;
   private List<Guard> fallingBack = List.of();
 
@@ -67,7 +71,13 @@ final class Exchange {
         inbound.body() == RequestHead.Body.NONE
             ? null
             : new Upload(
-                inbound.request(), live.route().forwarding().maxBodyBytes(), this::onTooLarge);
+                inbound.request(),
+                reply.intake,
+                kit.ledger(),
+                live.route().forwarding().maxBodyBytes(),
+                this::onTooLarge);
+    grpc = Grpc.isCall(inbound.request().headers());
+    clientDeadline = grpc ? Grpc.deadlineOf(inbound.request().headers()) : Grpc.NO_DEADLINE;
   }
 
   void start() {
@@ -75,6 +85,16 @@ final class Exchange {
     reply.trace.routed(live.route(), live.counters());
     reply.trace.from(request);
     reply.onHangUp(this::onHangUp);
+    reply.intake.onShed(this::shed);
+    if (clientDeadline != Grpc.NO_DEADLINE) {
+      // Not one of the Timeouts, which keep a list for each length.
+      deadlineTimer =
+          reply
+              .client
+              .channel()
+              .eventLoop()
+              .schedule(this::onClientDeadline, clientDeadline, TimeUnit.NANOSECONDS);
+    }
     if (live.authenticator() == null) {
       callService();
     } else {
@@ -161,7 +181,7 @@ final class Exchange {
       failExtension(e);
       return;
     }
-    if (answer.isEmpty() || Grpc.isCall(inbound.request().headers())) {
+    if (answer.isEmpty() || grpc) {
       failed.judge(outcome);
       refuse(refusal);
       return;
@@ -211,6 +231,33 @@ final class Exchange {
 
   boolean replayable() {
     return upload == null || upload.replayable();
+  }
+
+  boolean isGrpc() {
+    return grpc;
+  }
+
+  /** Returns the nanoseconds that a gRPC client gives the call, or {@link Grpc#NO_DEADLINE}. */
+  long clientDeadline() {
+    return clientDeadline;
+  }
+
+  boolean secure() {
+    return outbound.secure();
+  }
+
+  /** Says whether the memory budget has room for this request at a service. */
+  boolean admitTo(String service) {
+    return reply.intake.account().admitTo(service, upload == null ? 0 : upload.expectedBytes());
+  }
+
+  /** Whether the client holds its body back until the instance asks for it. */
+  boolean awaitsContinue() {
+    return upload != null && !upload.hasBegun() && reply.awaitsContinue();
+  }
+
+  @Nullable MultiMap trailers() {
+    return outbound.trailersFrom(reply.intake.trailers());
   }
 
   boolean asksForUpgrade() {
@@ -289,7 +336,24 @@ final class Exchange {
     }
   }
 
+  private void shed() {
+    if (!ended) {
+      log(ErrorCode.OVERLOADED, () -> "the memory budget is spent");
+      refuse(Refusal.OUT_OF_MEMORY);
+    }
+  }
+
+  private void onClientDeadline() {
+    if (call != null) {
+      call.onClientGone();
+    }
+    refuse(ErrorCode.TIMEOUT.refusal("The call's own deadline has passed."));
+  }
+
   private void onHangUp() {
+    if (!ended && call != null) {
+      call.onClientGone();
+    }
     if (end()) {
       reply.trace.end();
     }
@@ -315,7 +379,12 @@ final class Exchange {
       return false;
     }
     ended = true;
-
+    if (deadlineTimer != null) {
+      deadlineTimer.cancel(false);
+    }
+    if (upload != null) {
+      upload.forget();
+    }
     if (call != null) {
       call.close();
     }

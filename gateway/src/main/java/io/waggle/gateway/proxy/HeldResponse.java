@@ -3,6 +3,7 @@ package io.waggle.gateway.proxy;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.vertx.core.MultiMap;
+import io.waggle.gateway.net.Ledger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,11 +18,13 @@ final class HeldResponse {
   final String reason;
   final MultiMap headers;
   final ByteBuf body = Unpooled.buffer(0);
+  private final Ledger.Account account;
 
   /** Set once the whole response is here. */
   @Nullable MultiMap trailers;
 
-  HeldResponse(int status, String reason, MultiMap headers) {
+  HeldResponse(int status, String reason, MultiMap headers, Ledger.Account account) {
+    this.account = account;
     this.status = status;
     this.reason = reason;
     this.headers = headers;
@@ -29,6 +32,12 @@ final class HeldResponse {
 
   /** Adds a piece of the body, and says whether there is room for more. */
   boolean add(ByteBuf data) {
-    return body.writeBytes(data).readableBytes() < MAX_BYTES;
+    int before = body.capacity();
+    account.charge(body.writeBytes(data).capacity() - before);
+    return body.readableBytes() < MAX_BYTES;
+  }
+
+  void release() {
+    account.charge(-body.capacity());
   }
 }

@@ -9,6 +9,7 @@ import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpVersion;
 import io.waggle.gateway.journal.Trace;
 import io.waggle.gateway.listener.ClientConnection;
+import io.waggle.gateway.listener.Intake;
 import io.waggle.gateway.net.HopByHop;
 import io.waggle.gateway.problem.ErrorCode;
 import io.waggle.gateway.problem.Refusal;
@@ -21,8 +22,8 @@ final class Http1Reply extends Reply {
   private boolean lastOnConnection;
   private boolean endedByClose;
 
-  Http1Reply(ClientConnection client, HttpServerRequest request, Trace trace) {
-    super(client, request, trace);
+  Http1Reply(ClientConnection client, HttpServerRequest request, Intake intake, Trace trace) {
+    super(client, request, intake, trace);
     lastOnConnection = HopByHop.hasToken(request.headers(), HttpHeaders.CONNECTION, "close");
     upgradeAsked = request.headers().contains(HttpHeaders.UPGRADE);
   }
@@ -57,7 +58,7 @@ final class Http1Reply extends Reply {
   void finishHead() {
     super.finishHead();
     // A client that was never told to continue may or may not send its body.
-    lastOnConnection |= client.draining() || (!request.isEnded() && awaitsContinue());
+    lastOnConnection |= client.isEnding() || (!request.isEnded() && awaitsContinue());
     if (lastOnConnection) {
       response.headersEndHandler(
           ignored -> response.headers().set(HttpHeaders.CONNECTION, HttpHeaders.CLOSE));
@@ -102,6 +103,7 @@ final class Http1Reply extends Reply {
     if (!trailers.isEmpty() && response.isChunked()) {
       HopByHop.copyEndToEnd(trailers, response.trailers(), "content-length");
     }
+    lastOnConnection |= client.sendsNoMore();
     client.endRequest(lastOnConnection);
     if (upgradeAsked && !lastOnConnection) {
       client.http1().declineUpgrade();
@@ -115,7 +117,8 @@ final class Http1Reply extends Reply {
 
   @Override
   void abort(Refusal why) {
-    if (endedByClose) {
+    // A close would wait for what is unsent, and go on holding it.
+    if (endedByClose || why.code() == ErrorCode.OVERLOADED) {
       client.reset();
     } else {
       client.close();

@@ -11,6 +11,7 @@ import io.vertx.core.internal.buffer.BufferInternal;
 import io.vertx.core.net.impl.VertxHandler;
 import io.waggle.gateway.journal.Trace;
 import io.waggle.gateway.listener.ClientConnection;
+import io.waggle.gateway.listener.Intake;
 import io.waggle.gateway.net.HopByHop;
 import io.waggle.gateway.net.WriteMeter;
 import io.waggle.gateway.problem.ErrorCode;
@@ -25,8 +26,8 @@ final class Http2Reply extends Reply {
   private Runnable onWritable = () -> {};
   private boolean finished;
 
-  Http2Reply(ClientConnection client, HttpServerRequest request, Trace trace) {
-    super(client, request, trace);
+  Http2Reply(ClientConnection client, HttpServerRequest request, Intake intake, Trace trace) {
+    super(client, request, intake, trace);
     response.closeHandler(
         ignored -> {
           finish();
@@ -64,10 +65,14 @@ final class Http2Reply extends Reply {
 
   @Override
   boolean send(ByteBuf data) {
+    return meter().wrote(data.readableBytes(), response.write(BufferInternal.buffer(data)));
+  }
+
+  private WriteMeter meter() {
     if (meter == null) {
-      meter = new WriteMeter(() -> onWritable.run());
+      meter = new WriteMeter(intake.account(), () -> onWritable.run());
     }
-    return meter.wrote(data.readableBytes(), response.write(BufferInternal.buffer(data)));
+    return meter;
   }
 
   @Override
@@ -82,16 +87,22 @@ final class Http2Reply extends Reply {
       HopByHop.copyEndToEnd(trailers, response.trailers(), "content-length");
     }
     finish();
+    // The stream's account closes once this has been sent.
+    intake.account().charge(last.readableBytes());
     Future<Void> sent =
         last.isReadable() ? response.end(BufferInternal.buffer(last)) : response.end();
-    if (client.http2().isUploading(response.streamId())) {
+    if (intake.account().isOverdrawn()) {
+      client.dropStream(response.streamId());
+    } else if (client.http2().isUploading(response.streamId())) {
       sent.onSuccess(ignored -> client.http2().stopUpload(response.streamId()));
     }
   }
 
   @Override
   void abort(Refusal why) {
-    if (Grpc.isCall(request.headers()) && why.code() != ErrorCode.BAD_REQUEST) {
+    if (Grpc.isCall(request.headers())
+        && why.code() != ErrorCode.BAD_REQUEST
+        && why.code() != ErrorCode.OVERLOADED) {
       MultiMap trailers = MultiMap.caseInsensitiveMultiMap();
       Grpc.describe(why, trailers);
       discardUpload();

@@ -28,8 +28,8 @@ record Inbound(
   /** Reads a request, or throws {@link BadRequestException}. */
   static Inbound read(HttpServerRequest request, ClientConnection client) {
     MultiMap headers = request.headers();
-    if (request.version() == null || request.method().equals(HttpMethod.CONNECT)) {
-      throw new BadRequestException("The gateway serves neither CONNECT nor this HTTP version.");
+    if (request.method().equals(HttpMethod.CONNECT)) {
+      throw new BadRequestException("The gateway does not serve CONNECT.");
     }
     boolean http2 = request.version() == HttpVersion.HTTP_2;
     if (http2 && !(Fields.areWellFormed(headers) && Fields.isToken(request.method().name()))) {

@@ -11,20 +11,35 @@ import io.vertx.core.http.HttpVersion;
 import io.waggle.gateway.listener.ClientConnection;
 import io.waggle.gateway.net.HopByHop;
 import io.waggle.gateway.route.Forwarding;
+import io.waggle.gateway.route.HeaderEdits;
 import io.waggle.gateway.upstream.RequestHead;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Makes the request that goes to an instance from the one that came in. */
 final class Outbound {
   private static final CharSequence HOST = HttpHeaders.createOptimized("Host");
   private static final CharSequence TE = HttpHeaders.createOptimized("TE");
-  static final CharSequence FORWARDED_FOR = HttpHeaders.createOptimized("X-Forwarded-For");
-  private static final CharSequence FORWARDED_PROTO =
-      HttpHeaders.createOptimized("X-Forwarded-Proto");
-  private static final CharSequence FORWARDED_HOST =
-      HttpHeaders.createOptimized("X-Forwarded-Host");
+
+  /** What frames, routes or authenticates a request was judged at its head (RFC 9110, 6.5.1). */
+  private static final Set<String> NEVER_TRAILERS =
+      Set.of(
+          "host",
+          "content-length",
+          "content-type",
+          "content-encoding",
+          "trailer",
+          "expect",
+          "authorization",
+          "cookie",
+          "x-request-id");
 
   private final RequestHead head;
+  private final Routing routing;
+  private final HeaderEdits edits;
+  private final boolean secure;
   private final boolean usesInstanceAuthority;
 
   /** Prepares the request, or throws {@link BadRequestException}. */
@@ -43,10 +58,16 @@ final class Outbound {
     HopByHop.copyEndToEnd(
         request.headers(),
         headers,
-        name -> AsciiString.contentEqualsIgnoreCase(name, HOST) || routing.isIdentityHeader(name));
-    forward(headers, FORWARDED_FOR, client.address(), trustedPeer);
-    forward(headers, FORWARDED_PROTO, client.tls() ? "https" : "http", trustedPeer);
-    forward(headers, FORWARDED_HOST, inbound.authority(), trustedPeer);
+        name ->
+            AsciiString.contentEqualsIgnoreCase(name, HOST)
+                || routing.isIdentityHeader(name)
+                || ForwardingHeaders.isForged(name, trustedPeer));
+    ForwardingHeaders.add(
+        headers, client.address(), client.tls(), inbound.authority(), trustedPeer);
+    secure =
+        client.tls() || (trustedPeer && headers.contains(ForwardingHeaders.PROTO, "https", true));
+    this.routing = routing;
+    edits = forwarding.requestHeaders();
     headers.set(RequestIds.HEADER, requestId);
     if (inbound.asksForUpgrade()) {
       headers
@@ -81,15 +102,25 @@ final class Outbound {
     return head;
   }
 
-  private static void forward(
-      MultiMap headers, CharSequence name, String own, boolean trustedPeer) {
-    if (trustedPeer && headers.contains(name)) {
-      headers.set(
-          name, String.join(", ", headers.getAll(name)) + (own.isEmpty() ? "" : ", " + own));
-    } else if (own.isEmpty()) {
-      headers.remove(name);
-    } else {
-      headers.set(name, own);
+  /** Whether the client came over TLS, to this gateway or to a trusted proxy. */
+  boolean secure() {
+    return secure;
+  }
+
+  /** Returns the trailers that may pass, or null. Some servers mix them with the headers. */
+  @Nullable MultiMap trailersFrom(@Nullable MultiMap received) {
+    if (received == null) {
+      return null;
     }
+    MultiMap trailers = MultiMap.caseInsensitiveMultiMap();
+    HopByHop.copyEndToEnd(
+        received,
+        trailers,
+        name ->
+            NEVER_TRAILERS.contains(name.toString().toLowerCase(Locale.ROOT))
+                || routing.isIdentityHeader(name)
+                || ForwardingHeaders.isForged(name, false)
+                || edits.sets(name.toString()));
+    return trailers.isEmpty() ? null : trailers;
   }
 }

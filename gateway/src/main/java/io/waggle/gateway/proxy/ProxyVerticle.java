@@ -8,13 +8,13 @@ import io.vertx.core.http.HttpServer;
 import io.vertx.core.internal.ContextInternal;
 import io.waggle.gateway.listener.Clients;
 import io.waggle.gateway.listener.ServerOptions;
+import io.waggle.gateway.net.Ledger;
 import io.waggle.gateway.net.Limits;
 import io.waggle.gateway.net.ListenAddress;
 import io.waggle.gateway.net.Listener;
 import io.waggle.gateway.net.Timeouts;
 import io.waggle.gateway.problem.ErrorCode;
 import io.waggle.gateway.problem.Refusal;
-import io.waggle.gateway.tls.ServerTls;
 import io.waggle.gateway.upstream.UpstreamPools;
 import io.waggle.lb.time.Chance;
 import java.net.InetSocketAddress;
@@ -40,7 +40,8 @@ public final class ProxyVerticle extends VerticleBase {
   private EventLoopKit kit;
 
   /** What one event loop holds at a moment. */
-  public record Holdings(int upstreamConnections, int queuedRequests, int timeouts) {}
+  public record Holdings(
+      int upstreamConnections, int queuedRequests, int timeouts, long memoryBytes) {}
 
   public ProxyVerticle(DataPlane plane, RandomGenerator random) {
     this.plane = plane;
@@ -52,9 +53,17 @@ public final class ProxyVerticle extends VerticleBase {
   public Future<?> start() {
     io.netty.channel.EventLoop eventLoop = ((ContextInternal) context).nettyEventLoop();
     Timeouts timeouts = new Timeouts(eventLoop, plane.ticker());
+    Ledger ledger = new Ledger(plane.memory(), plane.process().eventLoops(), plane.hits());
     UpstreamPools pools =
         new UpstreamPools(
-            context, limits, plane.hits(), plane.process().eventLoops(), plane.ticker());
+            context,
+            limits,
+            plane.hits(),
+            ledger,
+            plane.descriptors(),
+            timeouts,
+            plane.process().eventLoops(),
+            plane.ticker());
     kit =
         new EventLoopKit(
             context,
@@ -63,12 +72,14 @@ public final class ProxyVerticle extends VerticleBase {
             new FailureLog(timeouts),
             limits,
             plane.hits(),
+            ledger,
             plane.ticker(),
             Chance.system());
     plane
         .acceptor()
         .register(
-            eventLoop, new Clients(limits, timeouts, plane.hits(), this::tlsOf, new Canned()));
+            eventLoop,
+            new Clients(limits, timeouts, plane.hits(), ledger, this::termsOf, new Canned()));
     Dispatcher dispatcher =
         new Dispatcher(kit, plane.routing(), requestIds, plane.journal().newDesk());
     return Future.all(
@@ -99,7 +110,8 @@ public final class ProxyVerticle extends VerticleBase {
                         new Holdings(
                             kit.pools().connections(),
                             kit.pools().waiting(),
-                            kit.timeouts().count()))));
+                            kit.timeouts().count(),
+                            kit.ledger().total()))));
   }
 
   /** TLS is ended before Vert.x sees the bytes, so to Vert.x every listener is cleartext. */
@@ -119,7 +131,7 @@ public final class ProxyVerticle extends VerticleBase {
         .recover(cause -> Future.failedFuture(address.cannotListen(cause)));
   }
 
-  private Optional<ServerTls> tlsOf(InetSocketAddress bound) {
+  private Clients.Terms termsOf(InetSocketAddress bound) {
     List<Listener> configured = plane.process().listeners();
     Listener found = null;
     for (int i = 0; i < servers.size(); i++) {
@@ -130,9 +142,11 @@ public final class ProxyVerticle extends VerticleBase {
         found = configured.get(i);
       }
     }
-    return requireNonNull(found).tls()
-        ? Optional.of(plane.routing().get().tlsOf(found))
-        : Optional.empty();
+    return new Clients.Terms(
+        requireNonNull(found).tls()
+            ? Optional.of(plane.routing().get().tlsOf(found))
+            : Optional.empty(),
+        plane.process().halfClosing().contains(found));
   }
 
   private final class Canned implements Clients.CannedAnswers {
@@ -141,6 +155,11 @@ public final class ProxyVerticle extends VerticleBase {
       return ErrorCode.OVERLOADED
           .refusal("The gateway has as many connections as it takes.")
           .onTheWire(requestIds.create());
+    }
+
+    @Override
+    public String outOfMemory() {
+      return Refusal.OUT_OF_MEMORY.onTheWire(requestIds.create());
     }
 
     @Override

@@ -13,6 +13,7 @@ import io.vertx.core.internal.buffer.BufferInternal;
 import io.waggle.gateway.edge.Cors;
 import io.waggle.gateway.journal.Trace;
 import io.waggle.gateway.listener.ClientConnection;
+import io.waggle.gateway.listener.Intake;
 import io.waggle.gateway.net.Fields;
 import io.waggle.gateway.net.HopByHop;
 import io.waggle.gateway.problem.Grpc;
@@ -34,6 +35,7 @@ abstract sealed class Reply permits Http1Reply, Http2Reply {
   final HttpServerRequest request;
   final HttpServerResponse response;
 
+  final Intake intake;
   final Trace trace;
   private HeaderEdits edits = HeaderEdits.NONE;
   private @Nullable Cors cors;
@@ -45,17 +47,19 @@ abstract sealed class Reply permits Http1Reply, Http2Reply {
 
   private ByteBuf lastPiece = Unpooled.EMPTY_BUFFER;
 
-  Reply(ClientConnection client, HttpServerRequest request, Trace trace) {
+  Reply(ClientConnection client, HttpServerRequest request, Intake intake, Trace trace) {
+    this.intake = intake;
+
     this.client = client;
     this.request = request;
     this.response = request.response();
     this.trace = trace;
   }
 
-  static Reply to(HttpServerRequest request, ClientConnection client, Trace trace) {
+  static Reply to(HttpServerRequest request, ClientConnection client, Intake intake, Trace trace) {
     return request.version() == HttpVersion.HTTP_2
-        ? new Http2Reply(client, request, trace)
-        : new Http1Reply(client, request, trace);
+        ? new Http2Reply(client, request, intake, trace)
+        : new Http1Reply(client, request, intake, trace);
   }
 
   abstract void onHangUp(Runnable action);
@@ -234,7 +238,7 @@ abstract sealed class Reply permits Http1Reply, Http2Reply {
 
   final void discardUpload() {
     if (!request.isEnded()) {
-      request.handler(null).endHandler(null).exceptionHandler(null).resume();
+      request.handler(intake::delivered).endHandler(null).exceptionHandler(null).resume();
     }
   }
 

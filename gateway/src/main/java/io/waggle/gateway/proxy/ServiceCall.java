@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.vertx.core.MultiMap;
 import io.waggle.gateway.govern.Guard;
+import io.waggle.gateway.net.LimitHits;
 import io.waggle.gateway.net.Timeouts;
 import io.waggle.gateway.problem.ErrorCode;
 import io.waggle.gateway.problem.Refusal;
@@ -11,6 +12,7 @@ import io.waggle.gateway.route.CallPolicy;
 import io.waggle.gateway.upstream.InstancePool;
 import io.waggle.lb.extension.Setback;
 import io.waggle.lb.instance.InstanceStatus;
+import io.waggle.lb.member.InstanceStats;
 import io.waggle.lb.member.Member;
 import io.waggle.lb.member.Outcome;
 import io.waggle.lb.member.Pick;
@@ -18,18 +20,24 @@ import io.waggle.lb.plugin.ExtensionException;
 import io.waggle.lb.retry.Retries;
 import io.waggle.lb.retry.RetryPolicy;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A request's call to one service: its gates, and then attempts until one counts. */
 final class ServiceCall {
+  /** How many other instances are asked for a free connection, before a request queues. */
+  private static final int MAX_DETOURS = 8;
+
   private final Exchange exchange;
   private final EventLoopKit kit;
   private final LiveCall live;
   private final RetryPolicy retryPolicy;
   private final ClientRequest request;
   private final @Nullable Admission admission;
+  private final @Nullable SignedIn signedIn;
   private @Nullable Attempt attempt;
 
   /** An earlier attempt whose response is the client's if no later one brings another. */
@@ -52,6 +60,11 @@ final class ServiceCall {
     this.live = live;
     this.retryPolicy = live.policy().retry();
     this.request = request;
+    this.signedIn =
+        SignedIn.of(
+            exchange.reply().client.channel(),
+            exchange.reply().request.headers(),
+            live.policy().target().service());
     this.admission =
         outer != null
             ? outer.continuedBy(this, live.gates())
@@ -67,10 +80,14 @@ final class ServiceCall {
   }
 
   void onAdmitted() {
+    if (!exchange.admitTo(live.policy().target().service())) {
+      conclude(Refusal.OUT_OF_MEMORY, Outcome.ABANDONED, () -> "the memory budget is spent");
+      return;
+    }
     if (retryPolicy.enabled()) {
       live.balancer().service().retryBudget().onRequest(kit.ticker().nanos());
     }
-    attempt(null);
+    attempt(this::pickFirst);
   }
 
   void onRefused(Refusal refusal) {
@@ -89,40 +106,107 @@ final class ServiceCall {
       attempt.cutShort(retries == null);
     }
     fail(
-        ErrorCode.TIMEOUT,
+        ErrorCode.TIMEOUT.refusal(),
         outcome,
         () -> "no response within the deadline of " + deadline.toMillis() + " ms");
   }
 
-  /** Makes an attempt at {@code same}, or at the instance that the balancer picks. */
-  private void attempt(@Nullable Member same) {
-    Pick pick;
+  private void attempt(Supplier<@Nullable Pick> picker) {
     try {
-      pick = pick(same);
+      Pick pick = picker.get();
+      if (pick == null) {
+        fail(
+            ErrorCode.NO_INSTANCE.refusal(),
+            retries == null ? Outcome.ABANDONED : Outcome.FAILURE,
+            this::whyNoInstance);
+        return;
+      }
+      InstancePool pool = poolOf(pick);
+      Pick other = pool.hasRoom() ? null : detour(pick, !pool.hasRoomInQueue());
+      if (other != null) {
+        kit.hits().count(LimitHits.Limit.connectionsPerInstance);
+        pick.judge(Outcome.ABANDONED, kit.ticker().nanos());
+        start(other, poolOf(other));
+      } else {
+        start(pick, pool);
+      }
     } catch (ExtensionException e) {
       exchange.failExtension(e);
-      return;
-    }
-    if (pick == null) {
-      fail(
-          ErrorCode.NO_INSTANCE,
-          retries == null ? Outcome.ABANDONED : Outcome.FAILURE,
-          this::whyNoInstance);
-    } else {
-      InstancePool pool =
-          kit.pools().of(live.balancer().service(), pick.member(), exchange.asksForUpgrade());
-      attempt = new Attempt(this, exchange, kit, pick, pool);
-      attempt.start();
-      makeWay();
     }
   }
 
-  private @Nullable Pick pick(@Nullable Member same) {
-    if (retries == null) {
-      return live.balancer().pick(request);
+  private void start(Pick pick, InstancePool pool) {
+    if (signedIn != null) {
+      signedIn.keepTo(live.balancer(), pick.member());
     }
+    attempt = new Attempt(this, exchange, kit, pick, pool);
+    attempt.start();
+    makeWay();
+  }
+
+  private InstancePool poolOf(Pick pick) {
+    return kit.pools()
+        .of(
+            live.balancer().service(),
+            pick.member(),
+            exchange.asksForUpgrade(),
+            signedIn == null ? null : exchange.reply().client.channel());
+  }
+
+  private @Nullable Pick pickFirst() {
+    Pick kept = signedIn == null ? null : signedIn.pick(live.balancer());
+    return kept != null ? kept : live.balancer().pick(request);
+  }
+
+  private @Nullable Pick pickForRetry(@Nullable Member same) {
     Pick again = same == null ? null : live.balancer().pickSame(same);
-    return again != null ? again : live.balancer().pickAgain(request, retries.tried());
+    return again != null
+        ? again
+        : live.balancer().pickAgain(request, requireNonNull(retries).tried());
+  }
+
+  private @Nullable Pick pickUntried(List<InstanceStats> tried) {
+    Pick pick = live.balancer().pickAgain(request, tried);
+    return pick == null || tried.contains(pick.member().stats()) ? null : pick;
+  }
+
+  /**
+   * Returns another instance with a free connection, or failing that, if asked, a place in its
+   * queue.
+   */
+  private @Nullable Pick detour(Pick full, boolean orQueue) {
+    if (signedIn != null || live.balancer().service().members().size() == 1) {
+      return null;
+    }
+    List<InstanceStats> passed = new ArrayList<>(retries == null ? List.of() : retries.tried());
+    passed.add(full.member().stats());
+    Pick queue = null;
+    for (int i = 0; i < MAX_DETOURS; i++) {
+      Pick other = pickUntried(passed);
+      if (other == null) {
+        break;
+      }
+      InstancePool pool = poolOf(other);
+      if (pool.hasRoom()) {
+        return other;
+      }
+      queue = queue == null && orQueue && pool.hasRoomInQueue() ? other : queue;
+      passed.add(other.member().stats());
+    }
+    return queue;
+  }
+
+  /** Takes a request out of a queue that does not move, if another instance has room by now. */
+  void leaveQueue(Attempt stuck) {
+    try {
+      Pick other = detour(stuck.pick(), false);
+      if (other != null) {
+        stuck.abandon();
+        start(other, poolOf(other));
+      }
+    } catch (ExtensionException e) {
+      exchange.failExtension(e);
+    }
   }
 
   /** Gives a held response up if the retry is waiting for its very connection. */
@@ -142,16 +226,22 @@ final class ServiceCall {
 
   /** Decides what follows a setback, and if that is a retry, sees to it. */
   boolean retriesAfter(Attempt failed, Setback setback) {
-    if (!retryPolicy.enabled() || closed || exchange.reply().committed()) {
+    boolean failsOver = retryPolicy.failsOver() && setback.kind() == Setback.Kind.CONNECT_FAILED;
+    if (!(retryPolicy.enabled() || failsOver) || closed || exchange.reply().committed()) {
       return false;
     }
     if (retries == null) {
       retries = new Retries(retryPolicy, live.balancer().service().retryBudget());
     }
+    Pick untried = null;
     try {
       lastDecision =
           retries.after(
               setback, failed.pick(), request, exchange.replayable(), kit.ticker().nanos());
+      if (failsOver && lastDecision.retries()) {
+        untried = pickUntried(retries.tried());
+        lastDecision = untried == null ? Retries.Decision.NO_OTHER_INSTANCE : lastDecision;
+      }
     } catch (ExtensionException e) {
       exchange.failExtension(e);
       return false;
@@ -164,9 +254,10 @@ final class ServiceCall {
       dropAnswered();
       answered = failed;
     }
+    Pick chosen = untried;
+    Member same = lastDecision == Retries.Decision.SAME_INSTANCE ? failed.pick().member() : null;
     scheduleRetry(
-        lastDecision == Retries.Decision.SAME_INSTANCE ? failed.pick().member() : null,
-        retries.backOffMillis(kit.chance()));
+        failsOver ? () -> chosen : () -> pickForRetry(same), retries.backOffMillis(kit.chance()));
     return true;
   }
 
@@ -174,14 +265,14 @@ final class ServiceCall {
    * Even without a wait the retry is a task of its own, so that the failed attempt can free its
    * connection.
    */
-  private void scheduleRetry(@Nullable Member same, long waitMillis) {
+  private void scheduleRetry(Supplier<@Nullable Pick> picker, long waitMillis) {
     attempt = null;
     request.markRetry();
     exchange.rewindForRetry();
     Runnable next =
         () -> {
           if (!closed && attempt == null) {
-            attempt(same);
+            attempt(picker);
           }
         };
     if (waitMillis == 0) {
@@ -193,7 +284,7 @@ final class ServiceCall {
   }
 
   void onResponse(Member member, MultiMap headers) {
-    live.balancer().onResponse(request, member, headers, exchange.reply().client.tls());
+    live.balancer().onResponse(request, member, headers, exchange.secure());
   }
 
   void onJudged(Member member, boolean failed) {
@@ -244,10 +335,10 @@ final class ServiceCall {
     return excused ? Outcome.ABANDONED : Outcome.FAILURE;
   }
 
-  void fail(ErrorCode code, Outcome outcome, Supplier<String> why) {
+  void fail(Refusal refusal, Outcome outcome, Supplier<String> why) {
     Retries.Decision decision = lastDecision;
     conclude(
-        code.refusal(),
+        refusal,
         outcome,
         () ->
             why.get() + (decision == null || decision.retries() ? "" : "; no retry: " + decision));
@@ -280,6 +371,23 @@ final class ServiceCall {
   Admission unwindTo(Guard fallingBack, Outcome outcome) {
     requireNonNull(admission).unwindTo(fallingBack, outcome);
     return admission;
+  }
+
+  /** Lets the attempt live on without its client, if that may show an instance to hang. */
+  void onClientGone() {
+    if (attempt != null && attempt.outlivesClient()) {
+      attempt = null;
+    }
+  }
+
+  boolean holdsProbe() {
+    return admission != null && admission.holdsProbe();
+  }
+
+  void yieldProbes() {
+    if (admission != null) {
+      admission.yieldProbes();
+    }
   }
 
   /** Lets the current attempt live on as a tunnel. */

@@ -5,6 +5,8 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
+import io.netty.channel.socket.DuplexChannel;
 import io.waggle.gateway.net.LimitHits;
 import io.waggle.gateway.net.Timeouts;
 import java.util.stream.Stream;
@@ -89,6 +91,17 @@ final class Tunnel {
     public void channelInactive(ChannelHandlerContext context) {
       other.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(flushed -> other.close());
       context.fireChannelInactive();
+    }
+
+    /** Only a client on a listener with {@code halfClose} can end one direction alone. */
+    @Override
+    public void userEventTriggered(ChannelHandlerContext context, Object event) {
+      if (event instanceof ChannelInputShutdownEvent) {
+        other
+            .writeAndFlush(Unpooled.EMPTY_BUFFER)
+            .addListener(flushed -> ((DuplexChannel) other).shutdownOutput());
+      }
+      context.fireUserEventTriggered(event);
     }
 
     @Override

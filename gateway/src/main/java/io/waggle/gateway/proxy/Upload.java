@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpServerRequest;
+import io.waggle.gateway.listener.Intake;
+import io.waggle.gateway.net.Ledger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,7 +14,11 @@ import org.jspecify.annotations.Nullable;
  * may have to go again, it keeps a copy of a short body as it passes.
  */
 final class Upload {
+  private static final int MOST_HELD_BYTES = 64 * 1024;
+
   private final HttpServerRequest request;
+  private final Intake intake;
+  private final Ledger ledger;
   private final Runnable onTooLarge;
   private final long declaredLength;
   private long allowance;
@@ -23,9 +29,13 @@ final class Upload {
   private @Nullable Buffer kept = Buffer.buffer(0);
 
   private boolean waitingForInstance = true;
+  private boolean begun;
   private boolean ended;
 
-  Upload(HttpServerRequest request, long maxBytes, Runnable onTooLarge) {
+  Upload(
+      HttpServerRequest request, Intake intake, Ledger ledger, long maxBytes, Runnable onTooLarge) {
+    this.intake = intake;
+    this.ledger = ledger;
     this.request = request;
     this.allowance = maxBytes;
     this.onTooLarge = onTooLarge;
@@ -36,6 +46,16 @@ final class Upload {
 
   boolean announcesTooMuch() {
     return declaredLength > allowance;
+  }
+
+  /** Returns how much of the body may have to be held at once, as far as its length tells. */
+  long expectedBytes() {
+    return Math.min(declaredLength, MOST_HELD_BYTES);
+  }
+
+  /** Whether any of the body has come. */
+  boolean hasBegun() {
+    return begun || ended;
   }
 
   /** Keeps a copy from now on, unless the body is longer than {@code limit}. */
@@ -89,10 +109,19 @@ final class Upload {
 
   /** Lets the copy go, once there can be no further attempt. */
   void forget() {
-    kept = null;
+    if (kept != null) {
+      intake.account().charge(-costOfKeeping(kept.length()));
+      kept = null;
+    }
+  }
+
+  /** A buffer grows by doubling. */
+  private static long costOfKeeping(int bytes) {
+    return 2L * bytes;
   }
 
   private void onData(Buffer data) {
+    intake.delivered(data);
     if (data.length() == 0) {
       return;
     }
@@ -101,8 +130,15 @@ final class Upload {
       onTooLarge.run();
       return;
     }
-    kept =
-        kept != null && data.length() <= keepLimit - kept.length() ? kept.appendBuffer(data) : null;
+    begun = true;
+    if (kept != null
+        && data.length() <= keepLimit - kept.length()
+        && ledger.canSpare(data.length())) {
+      kept.appendBuffer(data);
+      intake.account().charge(costOfKeeping(data.length()));
+    } else {
+      forget();
+    }
     if (!requireNonNull(attempt).sendBody(data)) {
       waitingForInstance = true;
       request.pause();

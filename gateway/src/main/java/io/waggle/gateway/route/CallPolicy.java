@@ -10,12 +10,14 @@ import java.util.List;
 /**
  * How a route calls its service.
  *
+ * @param timeoutIsDefault whether nobody wrote the timeout, so that it does not bind a gRPC call
  * @param gates the consumer side's handlers, in order
  * @param settings the values that decided it, with their origins
  */
 public record CallPolicy(
     Target target,
     Duration responseTimeout,
+    boolean timeoutIsDefault,
     RetryPolicy retry,
     List<GatePolicy> gates,
     List<Value<?>> settings) {}

@@ -21,6 +21,7 @@ import io.waggle.lb.balancer.Service;
 import io.waggle.lb.event.Event;
 import io.waggle.lb.event.Events;
 import io.waggle.lb.limit.SharedLimits;
+import io.waggle.lb.memory.MemoryBudget;
 import io.waggle.lb.source.SourceState;
 import java.util.List;
 import java.util.Optional;
@@ -180,6 +181,7 @@ record AdminView(
                             "The last reload failed, and the earlier configuration goes on serving:"
                                 + " "
                                 + outcome.errors().get(0))),
+            Stream.of(traffic.memory()).filter(MemoryBudget::isTight).map(AdminView::memoryAlert),
             stored.troubles().stream().map(trouble -> alert("state", trouble)),
             sharedLimits.map(SharedLimits::trouble).filter(trouble -> !trouble.isEmpty()).stream()
                 .map(trouble -> alert("redis", trouble)),
@@ -221,6 +223,13 @@ record AdminView(
     return isolated == 0
         ? Stream.empty()
         : Stream.of(alert("isolation", message).put("service", service.name()));
+  }
+
+  private static JsonObject memoryAlert(MemoryBudget memory) {
+    return alert(
+        "memory",
+        "%d of the memory budget's %d MiB are in use; from three quarters on, the services that hold most get 503"
+            .formatted(memory.used() >> 20, memory.limit() >> 20));
   }
 
   private static JsonObject alert(String kind, String message) {

@@ -5,6 +5,7 @@ import io.vertx.core.Future;
 import io.waggle.gateway.config.ProcessConfig;
 import io.waggle.gateway.journal.Journal;
 import io.waggle.gateway.listener.Acceptor;
+import io.waggle.gateway.net.Descriptors;
 import io.waggle.gateway.net.LimitHits;
 import io.waggle.gateway.net.Listener;
 import io.waggle.gateway.net.TransportChoice;
@@ -33,20 +34,23 @@ final class Traffic {
   private final List<ProxyVerticle> proxies = new CopyOnWriteArrayList<>();
   private final Journal journal;
   private final MemoryBudget memory;
+  private final Descriptors descriptors;
   private final Ticker ticker;
 
   Traffic(ProcessConfig process, MemoryBudget memory, Ticker ticker) {
     this.memory = memory;
     this.process = process;
     this.ticker = ticker;
-    journal = new Journal(ticker);
-    acceptor = new Acceptor(process.limits().clientConnections(), hits);
+    journal = new Journal(memory, ticker);
+    descriptors = new Descriptors(hits);
+    acceptor = new Acceptor(process.limits().clientConnections(), memory, descriptors, hits);
     data = Planes.data(process.transport(), process.eventLoops(), acceptor);
   }
 
   Future<?> listen(Supplier<Routing> routing) {
     SecureRandom seeds = new SecureRandom();
-    DataPlane plane = new DataPlane(process, routing, acceptor, hits, journal, ticker);
+    DataPlane plane =
+        new DataPlane(process, routing, acceptor, hits, memory, descriptors, journal, ticker);
     List<ProxyVerticle> deployed = new CopyOnWriteArrayList<>();
     Supplier<ProxyVerticle> nextProxy =
         () -> {

@@ -38,6 +38,14 @@ final class TrafficMetrics {
         .counter("access_log_dropped_lines", "Lines that could not be written in time, or at all")
         .add((double) traffic.journal().accessLog().dropped());
     samples
+        .gauge(
+            "memory_budget_bytes",
+            "What clients, instances and the configuration may make the gateway hold")
+        .add((double) traffic.memory().limit());
+    samples
+        .gauge("memory_budget_used_bytes", "How much of that they hold")
+        .add((double) traffic.memory().used());
+    samples
         .gauge("client_connections", "Clients that are connected")
         .add(traffic.clientConnections());
     Family connections =

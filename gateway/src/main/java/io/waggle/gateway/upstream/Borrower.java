@@ -6,7 +6,8 @@ public interface Borrower {
 
   void onConnectFailed(Throwable cause);
 
-  void onQueueFull();
+  /** The gateway lacks a place in the queue, or a socket. The instance is not at fault. */
+  void onNoRoom(String why);
 
   /** Whether only a connection that has carried nothing yet will do. */
   boolean needsFresh();

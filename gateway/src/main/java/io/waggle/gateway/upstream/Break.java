@@ -1,6 +1,6 @@
 package io.waggle.gateway.upstream;
 
-/** What a broken call says about whether the instance got the request. */
+/** What a broken call says about whether the instance got the request, and who is at fault. */
 public enum Break {
   /** It may have been processed. */
   FAILED,
@@ -10,5 +10,9 @@ public enum Break {
    */
   STALE,
   /** The instance says that it did not process it. */
-  REFUSED
+  REFUSED,
+  /** The gateway has no memory for it. */
+  OVER_BUDGET,
+  /** Its headers are more than the instance says that it takes, so it was not sent. */
+  HEAD_TOO_LARGE
 }

@@ -1,6 +1,6 @@
 package io.waggle.gateway.upstream;
 
-import io.netty.channel.ConnectTimeoutException;
+import io.netty.channel.Channel;
 import io.netty.util.NetUtil;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
@@ -12,12 +12,15 @@ import io.vertx.core.http.HttpVersion;
 import io.vertx.core.http.impl.HttpClientConnection;
 import io.vertx.core.http.impl.UnpooledHttpClientConnection;
 import io.vertx.core.internal.ContextInternal;
+import io.vertx.core.net.SocketAddress;
+import io.waggle.gateway.net.Descriptors;
+import io.waggle.gateway.net.Footprint;
 import io.waggle.gateway.net.LimitHits;
 import io.waggle.gateway.net.Limits;
 import io.waggle.lb.connect.ClientTls;
 import io.waggle.lb.connect.InstanceTls;
 import io.waggle.lb.instance.Endpoint;
-import java.io.IOException;
+import java.net.InetAddress;
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -27,9 +30,11 @@ final class Connector {
   private final ContextInternal context;
   private final Limits limits;
   private final LimitHits hits;
+  private final Descriptors descriptors;
   private final Map<Boolean, HttpClientAgent> clientsByTls = new HashMap<>();
 
-  Connector(ContextInternal context, Limits limits, LimitHits hits) {
+  Connector(ContextInternal context, Limits limits, LimitHits hits, Descriptors descriptors) {
+    this.descriptors = descriptors;
     this.context = context;
     this.limits = limits;
     this.hits = hits;
@@ -45,62 +50,74 @@ final class Connector {
   }
 
   Future<PooledConnection> connect(InstancePool pool) {
-    Endpoint endpoint = pool.destination().endpoint();
-    Endpoint.Protocol protocol = pool.destination().protocol();
-    HttpConnectOptions options = pool.tls().connectOptions(endpoint, protocol);
-    HostAddresses addresses = pool.addresses();
     Promise<PooledConnection> result = context.promise();
-    // Vert.x binds a connection to the current context, and a timeout's action has none.
-    ContextInternal before = context.beginDispatch();
-    try {
-      HttpClientAgent client = clientsByTls.computeIfAbsent(endpoint.tls(), this::newClient);
-      (addresses != null
-              ? addresses
-                  .next()
-                  .compose(
-                      address ->
-                          client.connect(
-                              options.setServer(
-                                  io.vertx.core.net.SocketAddress.inetSocketAddress(
-                                      endpoint.port(), NetUtil.toAddressString(address)))))
-              : client.connect(options))
-          .map(opened -> ((UnpooledHttpClientConnection) opened).unwrap())
-          .onComplete(opened -> adopt(opened, pool, result), cause -> fail(cause, result));
-      if (addresses != null || endpoint.tls() || protocol != Endpoint.Protocol.HTTP1) {
-        // Vert.x times only the TCP handshake: not the lookup before it, nor TLS and HTTP/2 after
-        // it.
-        long timer =
-            context.setTimer(
-                limits.connectTimeout().toMillis(),
-                expired -> fail(new ConnectTimeoutException("the connection timed out"), result));
-        result.future().onComplete(done -> context.owner().cancelTimer(timer));
-      }
-    } catch (RuntimeException e) {
-      result.tryFail(e);
-    } finally {
-      context.endDispatch(before);
-    }
+    new Dialing(this, pool, limits.connectTimeout(), result).start();
     return result.future();
   }
 
-  private void adopt(
-      HttpClientConnection opened, InstancePool pool, Promise<PooledConnection> result) {
-    if (result.future().isComplete() || !opened.channelHandlerContext().channel().isActive()) {
-      opened.exceptionHandler(ignored -> {});
-      opened.evictionHandler(ignored -> {}).close();
-      result.tryFail(new IOException("the instance closed the connection at once"));
-    } else if (opened.protocolVersion() == HttpVersion.HTTP_2) {
-      result.complete(new Http2Connection(pool, opened, context, limits));
-    } else {
-      opened.evictionHandler(ignored -> {});
-      result.complete(new Http1Connection(pool, opened.channelHandlerContext().channel(), limits));
+  /** Opens a socket to one address, with TLS and HTTP/2 if the pool has them. */
+  Future<HttpClientConnection> open(InstancePool pool, InetAddress address) {
+    Endpoint endpoint = pool.destination().endpoint();
+    HttpConnectOptions options =
+        pool.tls()
+            .connectOptions(endpoint, pool.destination().protocol())
+            .setServer(
+                SocketAddress.inetSocketAddress(endpoint.port(), NetUtil.toAddressString(address)));
+    descriptors.opened();
+    // Vert.x binds a connection to the current context, and a timeout's action has none.
+    ContextInternal before = context.beginDispatch();
+    try {
+      return clientsByTls
+          .computeIfAbsent(endpoint.tls(), this::newClient)
+          .connect(options)
+          .map(opened -> ((UnpooledHttpClientConnection) opened).unwrap())
+          .andThen(
+              done -> {
+                if (done.succeeded()) {
+                  account(done.result().channelHandlerContext().channel(), pool);
+                } else {
+                  descriptors.closed();
+                }
+              });
+    } catch (RuntimeException e) {
+      descriptors.closed();
+      return context.failedFuture(e);
+    } finally {
+      context.endDispatch(before);
     }
   }
 
-  private void fail(Throwable cause, Promise<PooledConnection> result) {
-    if (result.tryFail(cause) && cause instanceof ConnectTimeoutException) {
-      hits.count(LimitHits.Limit.connectTimeoutMillis);
+  private void account(Channel channel, InstancePool pool) {
+    long cost = Footprint.CONNECTION + (pool.destination().endpoint().tls() ? Footprint.TLS : 0);
+    pool.ledger().charge(cost);
+    channel
+        .closeFuture()
+        .addListener(
+            closed -> {
+              descriptors.closed();
+              pool.ledger().charge(-cost);
+            });
+  }
+
+  PooledConnection adopt(HttpClientConnection opened, InstancePool pool) {
+    if (opened.protocolVersion() == HttpVersion.HTTP_2) {
+      return new Http2Connection(pool, opened, context, limits);
     }
+    opened.evictionHandler(ignored -> {});
+    return new Http1Connection(pool, opened.channelHandlerContext().channel(), limits);
+  }
+
+  void discard(HttpClientConnection opened) {
+    opened.exceptionHandler(ignored -> {});
+    opened.evictionHandler(ignored -> {}).close();
+  }
+
+  void onShortage() {
+    descriptors.ranOut();
+  }
+
+  void onTimeout() {
+    hits.count(LimitHits.Limit.connectTimeoutMillis);
   }
 
   /** Made on first need, so that a gateway without TLS never loads the native library for it. */

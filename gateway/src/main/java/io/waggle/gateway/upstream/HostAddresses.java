@@ -5,8 +5,13 @@ import io.vertx.core.Promise;
 import io.vertx.core.internal.ContextInternal;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
-import java.util.function.Supplier;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
 
 /**
  * The addresses of an instance that goes by a host name, for one event loop. Vert.x's resolver
@@ -14,24 +19,42 @@ import java.util.function.Supplier;
  * While it fails, the last answer holds.
  */
 final class HostAddresses {
+  /** For so long, an address that has failed is tried last. */
+  private static final long SHUNNED_NANOS = TimeUnit.SECONDS.toNanos(10);
+
   private final ContextInternal context;
   private final String host;
   private List<InetAddress> known = List.of();
   private Future<?> asking = Future.succeededFuture();
   private boolean lostOne;
   private int turn;
+  private final Map<InetAddress, Long> failedAt = new HashMap<>();
 
   HostAddresses(ContextInternal context, String host) {
     this.context = context;
     this.host = host;
   }
 
-  /** Returns the address for a new connection. Several take turns. */
-  Future<InetAddress> next() {
-    Supplier<InetAddress> pick = () -> known.get(Math.floorMod(turn++, known.size()));
+  /** Returns the addresses in the order in which a new connection tries them. */
+  Future<List<InetAddress>> inOrder(long now) {
     return known.isEmpty()
-        ? refresh().map(done -> pick.get())
-        : context.succeededFuture(pick.get());
+        ? refresh().map(done -> order(now))
+        : context.succeededFuture(order(now));
+  }
+
+  void failed(InetAddress address, long now) {
+    failedAt.put(address, now);
+  }
+
+  /** Those of the preferred family take turns. A server on localhost seldom listens on both. */
+  private List<InetAddress> order(long now) {
+    failedAt.values().removeIf(time -> now - time > SHUNNED_NANOS);
+    Class<?> family = known.get(0).getClass();
+    List<InetAddress> order = new ArrayList<>(known.stream().filter(family::isInstance).toList());
+    Collections.rotate(order, -Math.floorMod(turn++, order.size()));
+    known.stream().filter(address -> !family.isInstance(address)).forEach(order::add);
+    order.sort(Comparator.comparing(failedAt::containsKey));
+    return order;
   }
 
   Future<?> refresh() {
@@ -61,14 +84,8 @@ final class HostAddresses {
     return moved;
   }
 
-  /** Only the preferred family: a server on localhost seldom listens on both. */
   private void accept(List<InetSocketAddress> answer) {
-    int length = answer.get(0).getAddress().getAddress().length;
-    List<InetAddress> next =
-        answer.stream()
-            .map(InetSocketAddress::getAddress)
-            .filter(address -> address.getAddress().length == length)
-            .toList();
+    List<InetAddress> next = answer.stream().map(InetSocketAddress::getAddress).distinct().toList();
     lostOne |= !next.containsAll(known);
     known = next;
   }

@@ -18,9 +18,13 @@ import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpResponseDecoder;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.util.AsciiString;
 import io.vertx.core.http.impl.headers.Http1xHeaders;
+import io.waggle.gateway.net.HeadMeter;
+import io.waggle.gateway.net.Ledger;
 import io.waggle.gateway.net.Limits;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Takes the place of the codec in Vert.x's HTTP/1.1 client, for what that client gets wrong for a
@@ -46,6 +50,8 @@ final class Http1Codec
       };
 
   private final Events events;
+  private final HeadMeter meter = new HeadMeter();
+  private Ledger.@Nullable Account account;
   private boolean awaitingResponse;
   private boolean answerBegun;
   private boolean headRequest;
@@ -61,6 +67,9 @@ final class Http1Codec
 
     /** The instance has agreed to the upgrade that was asked for. What follows is not HTTP. */
     void switched(HttpResponse response);
+
+    /** There is no memory for the part of a head that has come. */
+    void overdrawn();
   }
 
   Http1Codec(Limits limits, Events events) {
@@ -75,6 +84,19 @@ final class Http1Codec
             // strict.
             .setStrictLineParsing(false);
     init(new Decoder(config), new Encoder());
+  }
+
+  /** Gives back what the last account was charged, and names the next. */
+  void chargeTo(Ledger.@Nullable Account payer) {
+    meter.take();
+    if (account != null) {
+      meter.settle(account, 0);
+    }
+    account = payer;
+  }
+
+  long lineBuffer() {
+    return meter.lineBuffer();
   }
 
   /** Whether any byte has come in since the last request was sent. */
@@ -103,6 +125,7 @@ final class Http1Codec
 
   private final class Decoder extends HttpResponseDecoder {
     private int status;
+    private long headCost;
 
     Decoder(HttpDecoderConfig config) {
       super(config);
@@ -120,9 +143,21 @@ final class Http1Codec
         return;
       }
       answerBegun = true;
+      int before = in.readableBytes();
       super.decode(context, in, out);
+      meter.consumed(before - in.readableBytes());
       if (out.isEmpty()) {
+        if (account != null && meter.settle(account, in.readableBytes()) && account.isOverdrawn()) {
+          in.skipBytes(in.readableBytes());
+          events.overdrawn();
+        }
         return;
+      }
+      // The head is kept for as long as the call lasts.
+      headCost = out.get(0) instanceof HttpResponse ? meter.takeHead() : headCost;
+      meter.take();
+      if (account != null) {
+        meter.settle(account, headCost);
       }
       if (out.get(0) instanceof HttpResponse head && head.decoderResult().isSuccess()) {
         status = head.status().code();
@@ -134,6 +169,12 @@ final class Http1Codec
           events.strayBytes();
         }
       }
+    }
+
+    @Override
+    protected AsciiString splitHeaderName(byte[] line, int start, int length) {
+      meter.field();
+      return super.splitHeaderName(line, start, length);
     }
 
     private void checkHead(HttpResponse head, List<Object> out) {

@@ -10,8 +10,10 @@ import io.netty.handler.codec.DecoderException;
 import io.netty.handler.codec.http.DefaultFullHttpRequest;
 import io.netty.handler.codec.http.DefaultHttpContent;
 import io.netty.handler.codec.http.DefaultHttpRequest;
+import io.netty.handler.codec.http.DefaultLastHttpContent;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpObject;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpVersion;
@@ -25,7 +27,9 @@ import io.vertx.core.http.impl.headers.HeadersAdaptor;
 import io.vertx.core.http.impl.headers.Http1xHeaders;
 import io.vertx.core.internal.buffer.BufferInternal;
 import io.waggle.gateway.net.HopByHop;
+import io.waggle.gateway.net.Ledger;
 import io.waggle.gateway.net.Limits;
+import io.waggle.gateway.net.UnsentBytes;
 import java.io.IOException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
@@ -52,7 +56,11 @@ final class Http1Connection implements PooledConnection, UpstreamCall {
   private final Channel channel;
   private final Http1Codec codec;
 
+  private final UnsentBytes unsent = new UnsentBytes(this::onOverdrawn);
   private @Nullable ResponseListener listener;
+  private long lineBufferCharged;
+
+  private boolean chunked;
   private boolean requestEnded;
   private boolean headReceived;
   private boolean reused;
@@ -70,6 +78,7 @@ final class Http1Connection implements PooledConnection, UpstreamCall {
     codec = new Http1Codec(limits, receiver);
     channel.pipeline().replace(CODEC, CODEC, codec);
     socket = channel.pipeline().addAfter(CODEC, null, receiver).context(receiver);
+    channel.pipeline().addFirst(unsent);
     // An instance may answer and hang up during an upload. A failed write must not lose that
     // answer.
     channel.config().setOption(ChannelOption.AUTO_CLOSE, false);
@@ -91,6 +100,11 @@ final class Http1Connection implements PooledConnection, UpstreamCall {
   }
 
   @Override
+  public long idleSince() {
+    return idleSince;
+  }
+
+  @Override
   public boolean idleTooLong(long now) {
     return now - idleSince >= maxIdleNanos;
   }
@@ -101,14 +115,23 @@ final class Http1Connection implements PooledConnection, UpstreamCall {
   }
 
   @Override
-  public void send(RequestHead head, ResponseListener caller) {
+  public void send(RequestHead head, Ledger.Account account, ResponseListener caller) {
     listener = caller;
+    chargeTo(account);
     headReceived = false;
     requestEnded = head.body() == RequestHead.Body.NONE;
     Http1xHeaders headers = (Http1xHeaders) head.headers();
-    if (head.body() == RequestHead.Body.STREAMED) {
+    // Only chunks can be followed by the trailers that an HTTP/2 client has announced.
+    chunked =
+        head.body() == RequestHead.Body.STREAMED
+            || (!requestEnded && headers.contains(HttpHeaderNames.TRAILER));
+    if (chunked) {
       // On a copy, since a retry may go by HTTP/2.
-      headers = headers.copy(true).add(HttpHeaders.TRANSFER_ENCODING, HttpHeaders.CHUNKED);
+      headers =
+          headers
+              .copy(true)
+              .remove(HttpHeaders.CONTENT_LENGTH)
+              .add(HttpHeaders.TRANSFER_ENCODING, HttpHeaders.CHUNKED);
     }
     socket.writeAndFlush(
         requestEnded
@@ -130,9 +153,13 @@ final class Http1Connection implements PooledConnection, UpstreamCall {
   }
 
   @Override
-  public void endRequest() {
+  public void endRequest(@Nullable MultiMap trailers) {
     requestEnded = true;
-    socket.writeAndFlush(LastHttpContent.EMPTY_LAST_CONTENT);
+    socket.writeAndFlush(
+        trailers == null || !chunked
+            ? LastHttpContent.EMPTY_LAST_CONTENT
+            : new DefaultLastHttpContent(
+                Unpooled.EMPTY_BUFFER, Http1xHeaders.httpHeaders().addAll(trailers)));
   }
 
   @Override
@@ -143,6 +170,14 @@ final class Http1Connection implements PooledConnection, UpstreamCall {
   @Override
   public void cancel() {
     close();
+  }
+
+  /** If a firewall has forgotten this connection, it has forgotten those that sat as long. */
+  @Override
+  public void timedOut() {
+    if (reused && !codec.answerBegun()) {
+      pool.closeIdleSince(idleSince);
+    }
   }
 
   @Override
@@ -159,8 +194,35 @@ final class Http1Connection implements PooledConnection, UpstreamCall {
       return false;
     }
     closed = true;
+    codec.chargeTo(null);
+    pool.ledger().charge(-lineBufferCharged);
     pool.onClosed(this);
     return true;
+  }
+
+  private void chargeTo(Ledger.@Nullable Account account) {
+    codec.chargeTo(account);
+    unsent.chargeTo(account);
+  }
+
+  /** Says whether there is room to keep what a long header has left the decoder with. */
+  private boolean mayStayOpen() {
+    long growth = codec.lineBuffer() - lineBufferCharged;
+    if (growth == 0) {
+      return true;
+    }
+    lineBufferCharged += growth;
+    pool.ledger().charge(growth);
+    return pool.ledger().canSpare(0);
+  }
+
+  private void onOverdrawn() {
+    ResponseListener caller = listener;
+    leavePool();
+    channel.pipeline().firstContext().close();
+    if (caller != null) {
+      caller.onBroken(new IOException("the memory budget is spent"), Break.OVER_BUDGET);
+    }
   }
 
   private void onHead(HttpResponse head, ResponseListener caller) {
@@ -196,8 +258,9 @@ final class Http1Connection implements PooledConnection, UpstreamCall {
       caller.onData(data);
     }
     if (piece instanceof LastHttpContent last && listener != null) {
-      if (reusable && requestEnded && channel.isWritable() && channel.isActive()) {
+      if (reusable && requestEnded && channel.isWritable() && channel.isActive() && mayStayOpen()) {
         listener = null;
+        chargeTo(null);
         reused = true;
         idleSince = pool.now();
         setReading(true);
@@ -216,7 +279,7 @@ final class Http1Connection implements PooledConnection, UpstreamCall {
     ResponseListener caller = listener;
     boolean stale = reused && !codec.answerBegun();
     if (caller != null && stale) {
-      pool.closeIdle();
+      pool.closeIdleSince(Long.MAX_VALUE);
     }
     close();
     if (caller != null) {
@@ -270,6 +333,11 @@ final class Http1Connection implements PooledConnection, UpstreamCall {
         LOG.error("A response failed in the gateway", cause);
       }
       onBroken(cause);
+    }
+
+    @Override
+    public void overdrawn() {
+      onOverdrawn();
     }
 
     @Override

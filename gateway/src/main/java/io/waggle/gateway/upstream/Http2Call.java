@@ -15,6 +15,8 @@ import io.vertx.core.internal.ContextInternal;
 import io.vertx.core.internal.buffer.BufferInternal;
 import io.vertx.core.net.HostAndPort;
 import io.waggle.gateway.net.Fields;
+import io.waggle.gateway.net.Footprint;
+import io.waggle.gateway.net.Ledger;
 import io.waggle.gateway.net.WriteMeter;
 import java.io.IOException;
 import java.util.function.Consumer;
@@ -26,7 +28,12 @@ final class Http2Call implements UpstreamCall {
   private final HttpClientStream stream;
   private final ContextInternal context;
   private final boolean reused;
-  private final WriteMeter meter = new WriteMeter(() -> tell(ResponseListener::onWritable));
+  private @Nullable WriteMeter meter;
+  private Ledger.@Nullable Account account;
+
+  /** The cost of the head, and of what has come and waits for a slow client. */
+  private long held;
+
   private @Nullable ResponseListener listener;
 
   /**
@@ -55,8 +62,9 @@ final class Http2Call implements UpstreamCall {
   }
 
   @Override
-  public void send(RequestHead head, ResponseListener caller) {
+  public void send(RequestHead head, Ledger.Account payer, ResponseListener caller) {
     listener = caller;
+    account = payer;
     stream.headHandler(this::onHead);
     stream.dataHandler(this::onData);
     stream.trailersHandler(received -> trailers = received);
@@ -72,6 +80,12 @@ final class Http2Call implements UpstreamCall {
             .addAll(head.headers())
             .remove(HttpHeaders.HOST)
             .remove(HttpHeaders.CONNECTION);
+    if (!connection.takes(head.method().name() + head.target() + authority, headers)) {
+      cancel();
+      caller.onBroken(
+          new IOException("the headers are more than the instance takes"), Break.HEAD_TOO_LARGE);
+      return;
+    }
     stream.writeHead(
         new HttpRequestHead(null, head.method(), head.target(), headers, authority, null, null),
         false,
@@ -79,16 +93,52 @@ final class Http2Call implements UpstreamCall {
         head.body() == RequestHead.Body.NONE,
         io.vertx.core.http.impl.HttpUtils.DEFAULT_STREAM_PRIORITY,
         false);
+    connection.register(stream.id(), this);
   }
 
   @Override
   public boolean write(Buffer data) {
+    if (meter == null) {
+      meter = new WriteMeter(requireNonNull(account), () -> tell(ResponseListener::onWritable));
+    }
     return meter.wrote(data.length(), stream.writeChunk(data, false));
   }
 
   @Override
-  public void endRequest() {
-    stream.writeChunk(null, true);
+  public void endRequest(@Nullable MultiMap requestTrailers) {
+    if (requestTrailers == null) {
+      stream.writeChunk(null, true);
+    } else {
+      // Through the queue that the body takes, so that they cannot overtake it.
+      stream
+          .writeChunk(null, false)
+          .onSuccess(sent -> connection.writeTrailers(stream.id(), requestTrailers));
+    }
+  }
+
+  @Override
+  public void timedOut() {
+    connection.doubt();
+  }
+
+  /** Notes a piece as it comes off the wire, before Vert.x queues it. */
+  void onArrived(int bytes) {
+    hold(bytes + Footprint.PIECE);
+  }
+
+  void checkBudget() {
+    ResponseListener caller = listener;
+    if (caller != null && requireNonNull(account).isOverdrawn()) {
+      cancel();
+      caller.onBroken(new IOException("the memory budget is spent"), Break.OVER_BUDGET);
+    }
+  }
+
+  private void hold(long bytes) {
+    if (listener != null) {
+      held += bytes;
+      requireNonNull(account).charge(bytes);
+    }
   }
 
   @Override
@@ -102,6 +152,7 @@ final class Http2Call implements UpstreamCall {
 
   @Override
   public void cancel() {
+    hold(-held);
     listener = null;
     if (!released) {
       // For a stream that has ended both ways this does nothing. One that never began has no close
@@ -123,11 +174,13 @@ final class Http2Call implements UpstreamCall {
       onBroken(new IOException("a malformed response head"));
     } else if (listener != null) {
       expectLull();
+      hold(Footprint.ofHeaders(head.headers));
       listener.onHead(head.statusCode, head.statusMessage, head.headers);
     }
   }
 
   private void onData(Buffer data) {
+    hold(-data.length() - Footprint.PIECE);
     if (!answerBegun) {
       onBroken(new IOException("data before a response head"));
     } else if (listener != null && data.length() > 0) {

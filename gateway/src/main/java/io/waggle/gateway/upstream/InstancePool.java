@@ -2,8 +2,12 @@ package io.waggle.gateway.upstream;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.waggle.gateway.net.Ledger;
 import io.waggle.gateway.net.LimitHits;
+import io.waggle.gateway.net.Timeouts;
+import io.waggle.lb.connect.HostHeader;
 import io.waggle.lb.connect.InstanceTls;
+import io.waggle.lb.connect.Shortage;
 import io.waggle.lb.instance.Endpoint;
 import io.waggle.lb.member.InstanceStats;
 import java.util.ArrayDeque;
@@ -13,6 +17,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One event loop's connections to one instance, and the requests that wait for them. */
@@ -44,6 +49,7 @@ public final class InstancePool {
   private int places;
 
   private boolean serving;
+  private long queueMovedAt;
 
   InstancePool(
       UpstreamPools pools,
@@ -53,16 +59,31 @@ public final class InstancePool {
       InstanceStats usedFor) {
     this.pools = pools;
     this.destination = destination;
-    this.authority = destination.endpoint().authority();
+    this.authority = HostHeader.of(destination.endpoint());
     this.tls = tls;
     this.addresses = addresses;
     this.lastUsedFor = usedFor;
     multiplexed = destination.protocol() == Endpoint.Protocol.HTTP2;
   }
 
-  /** Returns the instance's {@code host:port}. */
+  /** Returns the instance's name for a Host header. */
   public String authority() {
     return authority;
+  }
+
+  /** Whether a borrower would be served without queueing. */
+  public boolean hasRoom() {
+    return !available.isEmpty()
+        || places < pools.maxConnections()
+        || (joinable != null && joinable.size() < Http2Connection.MAX_CALLS);
+  }
+
+  public boolean hasRoomInQueue() {
+    return queued.size() < pools.maxQueued();
+  }
+
+  public boolean queueMovedSince(long time) {
+    return queueMovedAt > time;
   }
 
   /** Lends a call, now or later. */
@@ -71,11 +92,11 @@ public final class InstancePool {
       return;
     }
     pools.hits().count(LimitHits.Limit.connectionsPerInstance);
-    if (queued.size() < pools.maxQueued()) {
+    if (hasRoomInQueue()) {
       queued.add(borrower);
     } else {
       pools.hits().count(LimitHits.Limit.queuedRequestsPerInstance);
-      borrower.onQueueFull();
+      borrower.onNoRoom("all its connections are busy and its queue is full");
     }
   }
 
@@ -150,7 +171,11 @@ public final class InstancePool {
   private void onConnectFailed(Throwable cause, Set<Borrower> party) {
     places--;
     for (Borrower borrower = nextOf(party); borrower != null; borrower = nextOf(party)) {
-      borrower.onConnectFailed(cause);
+      if (Shortage.caused(cause)) {
+        borrower.onNoRoom("the gateway cannot open a connection: " + cause.getMessage());
+      } else {
+        borrower.onConnectFailed(cause);
+      }
     }
     serveQueue();
   }
@@ -191,6 +216,7 @@ public final class InstancePool {
       return;
     }
     serving = true;
+    queueMovedAt = now();
     try {
       while (!queued.isEmpty() && (!available.isEmpty() || places < pools.maxConnections())) {
         Borrower next = queued.iterator().next();
@@ -202,9 +228,16 @@ public final class InstancePool {
     }
   }
 
-  /** Closes every idle connection: where one has gone stale, those that sat longer have too. */
-  void closeIdle() {
-    available.stream().filter(PooledConnection::isIdle).toList().forEach(PooledConnection::close);
+  /** Closes the connections that have been idle since then, or longer. */
+  void closeIdleSince(long time) {
+    idle()
+        .filter(connection -> connection.idleSince() <= time)
+        .toList()
+        .forEach(PooledConnection::close);
+  }
+
+  Stream<PooledConnection> idle() {
+    return available.stream().filter(PooledConnection::isIdle);
   }
 
   /** Closes what is no longer wanted, and says whether the pool itself can go. */
@@ -249,6 +282,14 @@ public final class InstancePool {
 
   int waiting() {
     return queued.size();
+  }
+
+  Ledger ledger() {
+    return pools.ledger();
+  }
+
+  Timeouts timeouts() {
+    return pools.timeouts();
   }
 
   long now() {

@@ -9,6 +9,9 @@ interface PooledConnection {
 
   boolean isIdle();
 
+  /** Returns when its last call ended. */
+  long idleSince();
+
   boolean idleTooLong(long now);
 
   void close();

@@ -1,21 +1,28 @@
 package io.waggle.gateway.upstream;
 
+import io.netty.channel.Channel;
 import io.vertx.core.Context;
 import io.vertx.core.Vertx;
 import io.vertx.core.internal.ContextInternal;
+import io.waggle.gateway.net.Descriptors;
+import io.waggle.gateway.net.Ledger;
 import io.waggle.gateway.net.LimitHits;
 import io.waggle.gateway.net.Limits;
+import io.waggle.gateway.net.Timeouts;
 import io.waggle.lb.balancer.Service;
 import io.waggle.lb.connect.InstanceTls;
 import io.waggle.lb.instance.Endpoint;
 import io.waggle.lb.member.Member;
 import io.waggle.lb.time.Ticker;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** One event loop's pools. A pool lasts as long as its instance, whatever reloads come between. */
 public final class UpstreamPools {
@@ -32,6 +39,9 @@ public final class UpstreamPools {
   private final Vertx vertx;
   private final Connector connector;
   private final LimitHits hits;
+  private final Ledger ledger;
+  private final Timeouts timeouts;
+  private final AtomicInteger askedToClose = new AtomicInteger();
   private final Ticker ticker;
   private final int maxConnections;
   private final int maxQueued;
@@ -41,9 +51,24 @@ public final class UpstreamPools {
    * context}.
    */
   public UpstreamPools(
-      Context context, Limits limits, LimitHits hits, int eventLoops, Ticker ticker) {
+      Context context,
+      Limits limits,
+      LimitHits hits,
+      Ledger ledger,
+      Descriptors descriptors,
+      Timeouts timeouts,
+      int eventLoops,
+      Ticker ticker) {
     this.vertx = context.owner();
-    this.connector = new Connector((ContextInternal) context, limits, hits);
+    this.connector = new Connector((ContextInternal) context, limits, hits, descriptors);
+    this.ledger = ledger;
+    this.timeouts = timeouts;
+    descriptors.onShortage(
+        count -> {
+          if (askedToClose.getAndAccumulate(count, Math::max) == 0) {
+            context.runOnContext(ignored -> closeLongestIdle(askedToClose.getAndSet(0)));
+          }
+        });
     this.hits = hits;
     this.ticker = ticker;
     maxConnections = (limits.connectionsPerInstance() + eventLoops - 1) / eventLoops;
@@ -51,14 +76,25 @@ public final class UpstreamPools {
     vertx.setPeriodic(SWEEP_MILLIS, timer -> sweep());
   }
 
+  /**
+   * Returns the pool for one instance.
+   *
+   * @param owner the one client whose connections these are, or null for those that all share
+   */
   @SuppressWarnings("ReferenceEquality") // Only a shortcut past comparing certificates.
-  public InstancePool of(Service service, Member member, boolean upgrade) {
+  public InstancePool of(Service service, Member member, boolean upgrade, @Nullable Channel owner) {
     Endpoint endpoint = member.instance().endpoint();
     InstanceTls tls = service.plan().tls();
+    // A server signs a connection in only over HTTP/1.1.
+    boolean http1 =
+        upgrade || (owner != null && endpoint.protocol() == Endpoint.Protocol.NEGOTIATED);
     Destination destination =
         new Destination(
-            service.name(), endpoint, upgrade ? Endpoint.Protocol.HTTP1 : endpoint.protocol());
+            service.name(), endpoint, http1 ? Endpoint.Protocol.HTTP1 : endpoint.protocol(), owner);
     InstancePool pool = pools.get(destination);
+    if (pool == null && owner != null) {
+      owner.closeFuture().addListener(closed -> disown(destination));
+    }
     if (pool == null || (pool.tls() != tls && !pool.tls().equals(tls))) {
       pool =
           pool == null
@@ -79,6 +115,14 @@ public final class UpstreamPools {
   /** Returns how many requests wait for a connection. */
   public int waiting() {
     return all().mapToInt(InstancePool::waiting).sum();
+  }
+
+  Ledger ledger() {
+    return ledger;
+  }
+
+  Timeouts timeouts() {
+    return timeouts;
   }
 
   Connector connector() {
@@ -110,7 +154,27 @@ public final class UpstreamPools {
     return pool.successor(tls);
   }
 
+  private void disown(Destination destination) {
+    InstancePool pool = pools.remove(destination);
+    if (pool != null && !pool.sweep(now(), true)) {
+      outdated.add(pool);
+    }
+  }
+
+  private void closeLongestIdle(long count) {
+    all()
+        .flatMap(InstancePool::idle)
+        .sorted(Comparator.comparingLong(PooledConnection::idleSince))
+        .limit(count)
+        .toList()
+        .forEach(PooledConnection::close);
+  }
+
   private void sweep() {
+    ledger.tidy();
+    if (ledger.isTight()) {
+      closeLongestIdle(SWEPT_AT_ONCE);
+    }
     outdated.removeIf(pool -> pool.sweep(now(), true));
     sweepSome(List.copyOf(pools.keySet()).iterator());
   }

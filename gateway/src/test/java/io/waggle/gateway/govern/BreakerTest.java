@@ -128,7 +128,7 @@ class BreakerTest {
         "routes: [{service: s}]\n"
             + "services.s.instances: [{id: a, url: '%s'}, {id: b, url: '%1$s'}, {id: bad, url:"
             + " 'http://127.0.0.1:%d'}]\n"
-            + "servicecomb.circuitBreaker.enabled: true",
+            + "servicecomb: {circuitBreaker.enabled: true, loadbalance.retryEnabled: false}",
         good.url(), FakeInstance.deadPort());
     try (Load load = new Load(bed.port(), 64, (wire, number) -> wire.request("GET /"))) {
       await().until(() -> load.answers().getOrDefault("good", 0L) > 300);

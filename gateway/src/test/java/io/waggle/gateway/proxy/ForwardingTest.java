@@ -66,7 +66,7 @@ class ForwardingTest {
   }
 
   @Test
-  void aTrustedProxysHeadersAreExtended() throws IOException {
+  void aTrustedProxysAddressesAreExtendedAndItsOtherWordsKept() throws IOException {
     bed.set("gateway.trustedProxies", "127.0.0.0/8").startWith(instance.answering(""));
     bed.call(
         "GET /",
@@ -77,8 +77,8 @@ class ForwardingTest {
     assertThat(instance.last().headerLines())
         .contains(
             "X-Forwarded-For: 192.0.2.1, 192.0.2.2, 127.0.0.1",
-            "X-Forwarded-Proto: https, http",
-            "X-Forwarded-Host: shop, localhost");
+            "X-Forwarded-Proto: https",
+            "X-Forwarded-Host: shop");
   }
 
   @Test

@@ -72,7 +72,7 @@ class RandomFaultsTest {
         .untilAsserted(
             () ->
                 assertThat(bed.gateway().holdings().await())
-                    .containsOnly(new ProxyVerticle.Holdings(0, 0, 0)));
+                    .containsOnly(new ProxyVerticle.Holdings(0, 0, 0, 0)));
   }
 
   /**

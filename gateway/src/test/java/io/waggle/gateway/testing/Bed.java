@@ -8,6 +8,7 @@ import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.AppenderBase;
 import io.netty.buffer.ByteBufAllocator;
 import io.waggle.gateway.config.ConfigLoader;
+import io.waggle.gateway.proxy.ProxyVerticle;
 import io.waggle.gateway.runtime.ConfigSource;
 import io.waggle.gateway.runtime.Gateway;
 import java.io.IOException;
@@ -77,6 +78,10 @@ public final class Bed implements Ports, BeforeEachCallback, AfterEachCallback {
                         .allSatisfy(
                             member ->
                                 assertThat(member.stats().inFlight()).as("in flight").isZero()));
+        await()
+            .pollDelay(Duration.ZERO)
+            .pollInterval(Duration.ofMillis(10))
+            .untilAsserted(this::assertMemoryIsGivenBack);
       }
     } finally {
       stop();
@@ -91,6 +96,15 @@ public final class Bed implements Ports, BeforeEachCallback, AfterEachCallback {
         // Netty's word for a socket that finishes closing after its event loop has stopped.
         .filteredOn(event -> !event.getMessage().startsWith("Can't invoke task later"))
         .isEmpty();
+  }
+
+  /** Where a test has left a client or an instance of its own open, there is nothing to tell. */
+  private void assertMemoryIsGivenBack() {
+    List<ProxyVerticle.Holdings> held = gateway.holdings().await();
+    if (gateway.view().overview().getInteger("clientConnections") == 0
+        && held.stream().allMatch(loop -> loop.upstreamConnections() == 0)) {
+      assertThat(held).allSatisfy(loop -> assertThat(loop.memoryBytes()).as("charged").isZero());
+    }
   }
 
   /** Closes {@code resource} when the test ends. */

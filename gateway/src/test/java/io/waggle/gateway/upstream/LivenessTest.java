@@ -1,0 +1,43 @@
+package io.waggle.gateway.upstream;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class LivenessTest {
+  private static final long SECOND = 1_000_000_000;
+  private final Liveness liveness = new Liveness(0);
+
+  /** Returns the seconds at which a server that answers only PINGs is sent one. */
+  private List<Integer> pings(boolean busy) {
+    List<Integer> seconds = new ArrayList<>();
+    for (int second = 1; second < 700; second++) {
+      if (liveness.check(busy, second * SECOND) == Liveness.Step.PING) {
+        seconds.add(second);
+        liveness.heard(second * SECOND);
+      }
+    }
+    return seconds;
+  }
+
+  @Test
+  void aQuietStreamGetsNoMorePingsThanAGrpcServerTakes() {
+    assertThat(pings(true)).containsExactly(2, 12, 42, 352, 662);
+    assertThat(liveness.afterTimeout(700 * SECOND)).isEqualTo(Liveness.Step.RETIRE);
+  }
+
+  @Test
+  void anIdleConnectionGetsOne() {
+    assertThat(pings(false)).containsExactly(10);
+  }
+
+  @Test
+  void anUnansweredPingRetiresTheConnectionAndLaterClosesIt() {
+    assertThat(Stream.of(2, 3, 21, 22).map(second -> liveness.check(true, second * SECOND)))
+        .containsExactly(
+            Liveness.Step.PING, Liveness.Step.RETIRE, Liveness.Step.RETIRE, Liveness.Step.CLOSE);
+  }
+}
