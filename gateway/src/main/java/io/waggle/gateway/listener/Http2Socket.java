@@ -5,12 +5,18 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.handler.codec.http2.Http2ConnectionAdapter;
+import io.netty.handler.codec.http2.Http2ConnectionDecoder;
 import io.netty.handler.codec.http2.Http2ConnectionHandler;
 import io.netty.handler.codec.http2.Http2Error;
+import io.netty.handler.codec.http2.Http2Exception;
+import io.netty.handler.codec.http2.Http2FrameListener;
+import io.netty.handler.codec.http2.Http2FrameListenerDecorator;
+import io.netty.handler.codec.http2.Http2Settings;
 import io.netty.handler.codec.http2.Http2Stream;
 import io.waggle.gateway.net.LimitHits;
 import io.waggle.gateway.net.Timeouts;
 import java.time.Duration;
+import java.util.function.UnaryOperator;
 
 /** What Vert.x's API does not offer of a client's HTTP/2 connection. */
 @SuppressWarnings(
@@ -38,6 +44,28 @@ public final class Http2Socket {
                 }
               }
             });
+    channel.pipeline().addBefore(context.name(), null, new FrameGuard(context, clients.limits));
+    decorate(listener -> new HeaderListLimit(listener, clients.limits));
+  }
+
+  /**
+   * Puts a listener before those that hear the client's frames. Vert.x replaces the whole chain at
+   * the client's first SETTINGS, so {@code decorator} may be called again then.
+   */
+  private void decorate(UnaryOperator<Http2FrameListener> decorator) {
+    Http2ConnectionDecoder decoder = handler.decoder();
+    decoder.frameListener(
+        new Http2FrameListenerDecorator(decorator.apply(decoder.frameListener())) {
+          @Override
+          public void onSettingsRead(ChannelHandlerContext ctx, Http2Settings settings)
+              throws Http2Exception {
+            Http2FrameListener before = decoder.frameListener();
+            super.onSettingsRead(ctx, settings);
+            if (!decoder.frameListener().equals(before)) {
+              decoder.frameListener(decorator.apply(decoder.frameListener()));
+            }
+          }
+        });
   }
 
   /** Whether the client has yet to end its side of a stream. */

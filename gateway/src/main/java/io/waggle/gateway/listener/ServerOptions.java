@@ -18,7 +18,7 @@ public final class ServerOptions {
         .setInitialSettings(
             new Http2Settings()
                 .setMaxConcurrentStreams(limits.http2Streams())
-                .setMaxHeaderListSize((long) limits.headerBytes() + limits.requestLineBytes()))
+                .setMaxHeaderListSize(HeaderListLimit.decodedBytes(limits)))
         // Room for every stream's window, so that uploads to a stalled service cannot starve
         // the others.
         .setHttp2ConnectionWindowSize(2 * limits.http2Streams() * STREAM_WINDOW_BYTES)

@@ -123,6 +123,14 @@ class GrpcIT {
 
   private ClientCall<String, String> call(
       MethodDescriptor<String, String> method, CallOptions options, String... messages) {
+    return call(method, options, new Metadata(), messages);
+  }
+
+  private ClientCall<String, String> call(
+      MethodDescriptor<String, String> method,
+      CallOptions options,
+      Metadata metadata,
+      String... messages) {
     ClientCall<String, String> call = channel.newCall(method, options);
     call.start(
         new ClientCall.Listener<>() {
@@ -140,7 +148,7 @@ class GrpcIT {
                         : ""));
           }
         },
-        new Metadata());
+        metadata);
     call.request(100);
     Stream.of(messages).forEach(call::sendMessage);
     return call;
@@ -200,5 +208,20 @@ class GrpcIT {
     expect(atClient, "UNAVAILABLE");
     call(method("echo", MethodType.UNARY), CallOptions.DEFAULT, "a").halfClose();
     expect(atClient, "UNAVAILABLE");
+  }
+
+  @Test
+  void tooMuchMetadataExhaustsOnlyItsOwnCall() throws InterruptedException {
+    ClientCall<String, String> other =
+        call(method("echo", MethodType.BIDI_STREAMING), CallOptions.DEFAULT, "ping");
+    expect(atClient, "ping");
+    for (int bytes : List.of(70_000, 90_000, 1 << 20)) {
+      Metadata metadata = new Metadata();
+      metadata.put(Metadata.Key.of("big", Metadata.ASCII_STRING_MARSHALLER), "x".repeat(bytes));
+      call(method("echo", MethodType.UNARY), CallOptions.DEFAULT, metadata, "a").halfClose();
+      expect(atClient, "RESOURCE_EXHAUSTED");
+    }
+    other.sendMessage("pong");
+    expect(atClient, "pong");
   }
 }

@@ -7,18 +7,29 @@ import static org.awaitility.Awaitility.await;
 import io.waggle.gateway.testing.Bed;
 import io.waggle.gateway.testing.FakeInstance;
 import io.waggle.gateway.testing.Frames;
+import io.waggle.gateway.testing.HeaderBlocks;
 import io.waggle.gateway.testing.Message;
 import io.waggle.gateway.testing.Wire;
 import java.io.EOFException;
 import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class Http2Test {
   @RegisterExtension final Bed bed = new Bed();
@@ -281,5 +292,158 @@ class Http2Test {
     assertThat(first.read().status()).isEqualTo(204);
     first.request("GET /3");
     assertThat(upstream.next().fields()).containsEntry(":path", "/3");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void javasClientMakesMoreCallsAtOnceThanAConnectionHasStreams(boolean ownName) throws Exception {
+    bed.startWith(instance);
+    HttpClient java = HttpClient.newHttpClient();
+    HttpRequest.Builder builder =
+        HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + bed.port()));
+    HttpRequest request = (ownName ? builder.header("User-Agent", "shop") : builder).build();
+    CountDownLatch all = new CountDownLatch(301);
+    CompletableFuture<Void> go = new CompletableFuture<>();
+    instance.serve(
+        (received, wire) -> {
+          all.countDown();
+          if (all.getCount() < 300) {
+            go.join();
+          }
+          wire.respond(200, "ok");
+        });
+    bed.own(() -> go.complete(null));
+    java.send(request, HttpResponse.BodyHandlers.discarding());
+    List<CompletableFuture<String>> calls =
+        IntStream.range(0, 300)
+            .mapToObj(i -> java.sendAsync(request, HttpResponse.BodyHandlers.ofString()))
+            .map(call -> call.thenApply(HttpResponse::body))
+            .toList();
+    await()
+        .atMost(Duration.ofSeconds(25))
+        .until(() -> all.getCount() == 0 || calls.stream().anyMatch(CompletableFuture::isDone));
+    go.complete(null);
+    assertThat(calls).extracting(CompletableFuture::join).containsOnly("ok");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"ended, 3, 5", "skipped, 1, 1"})
+  void headersOnAClosedStreamEndTheConnection(String why, int stream, int error)
+      throws IOException {
+    bed.startWith(instance.answering("ok"));
+    Frames client = client().request(3, true, "GET", "/");
+    client.next();
+    client.body();
+    Frames.Frame answer = client.request(stream, true, "GET", "/").next();
+    assertThat(answer.type()).as(why).isEqualTo(Frames.GOAWAY);
+    assertThat(answer.number(1)).isEqualTo(error);
+  }
+
+  @Test
+  void trailersThatCrossedARefusalLeaveTheConnectionOpen() throws IOException {
+    bed.set("gateway.limits.http2Streams", 1).startWith(instance.answering("ok"));
+    Frames client = client().request(1, true, "GET", "/");
+    client.next();
+    client.body();
+    client.request(3, false, "PUT", "/").request(5, false, "PUT", "/");
+    assertThat(client.next().stream()).isEqualTo(5);
+    client.headers(5, true, "x-sum", "1").data(3, true, "");
+    Frames.Frame next = client.next();
+    assertThat((next.type() == Frames.RESET ? client.next() : next).fields())
+        .containsEntry(":status", "200");
+  }
+
+  private static byte[] call(int stream, String type, int fields, int bytesEach) {
+    return HeaderBlocks.frames(
+        stream,
+        Stream.concat(
+                Stream.of(":method", "POST", ":scheme", "http", ":path", "/", ":authority", "a"),
+                Stream.concat(
+                    Stream.generate(() -> List.of("x", "v".repeat(bytesEach)))
+                        .limit(fields)
+                        .flatMap(List::stream),
+                    Stream.of("content-type", type)))
+            .toArray(String[]::new));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"1, 70000", "1, 90000", "90, 1000", "1, 1048576", "20000, 0"})
+  void tooManyHeaderBytesGetTheGatewaysAnswerAndSpareOtherCalls(int fields, int bytesEach)
+      throws IOException {
+    bed.startWith(instance.answering("ok"));
+    Wire wire = bed.client();
+    Frames client = Frames.client(wire).request(1, false, "PUT", "/");
+    wire.send(call(3, "application/grpc", fields, bytesEach));
+    assertThat(client.next().fields()).containsEntry("grpc-status", "8");
+    wire.send(call(5, "text/plain", fields, bytesEach));
+    assertThat(client.next().fields()).containsEntry(":status", "431");
+    assertThat(client.body()).contains("too_large");
+    client.data(1, true, "").next();
+    assertThat(client.body()).isEqualTo("ok");
+    assertThat(instance.received()).hasSize(1);
+    assertThat(bed.hitsOf("headerBytes")).isEqualTo(2);
+  }
+
+  @Test
+  void trailersThatAreTooLargeResetTheirStream() throws IOException {
+    bed.startWith(instance);
+    Wire wire = bed.client();
+    Frames client = Frames.client(wire).request(1, false, "PUT", "/");
+    wire.send(HeaderBlocks.frames(1, "x", "v".repeat(90_000)));
+    Frames.Frame answer = client.next();
+    assertThat(List.of(answer.type(), answer.number(0))).containsExactly(Frames.RESET, 11);
+  }
+
+  @Test
+  void unfinishedHeaderBlocksShareOneBound() throws IOException {
+    bed.startWith(instance.answering("ok"));
+    byte[] whole = call(1, "application/grpc", 1, 1_000_000);
+    List<Wire> holders = new ArrayList<>();
+    for (int i = 0; i < 20; i++) {
+      holders.add(bed.client());
+      Frames.client(holders.get(i));
+      try {
+        holders.get(i).send(Arrays.copyOf(whole, whole.length - 1));
+      } catch (IOException refusedAlready) {
+        holders.get(i).close();
+      }
+    }
+    await().until(() -> bed.metric("waggle_client_connections") <= 18);
+    assertThat(bed.call("GET /").body()).isEqualTo("ok");
+    for (Wire holder : holders) {
+      holder.close();
+    }
+    await().until(() -> bed.metric("waggle_client_connections") == 0);
+    Wire wire = bed.client();
+    Frames client = Frames.client(wire);
+    for (int stream = 1; stream < 40; stream += 2) {
+      wire.send(call(stream, "application/grpc", 1, 1_000_000));
+      assertThat(client.next().fields()).containsEntry("grpc-status", "8");
+    }
+  }
+
+  @Test
+  void anUpgradedConnectionIsGuardedTooHoweverItsBytesAreSplit() throws IOException {
+    bed.startWith(instance.answering("ok"));
+    Wire wire =
+        bed.client()
+            .request(
+                "GET /",
+                "Connection: Upgrade, HTTP2-Settings",
+                "Upgrade: h2c",
+                "HTTP2-Settings: AAMAAABk");
+    wire.readHead();
+    Frames client = Frames.client(wire);
+    client.next();
+    client.body();
+    wire.send(call(3, "application/grpc", 20_000, 0));
+    assertThat(client.next().fields()).containsEntry("grpc-status", "8");
+    wire.socket().setTcpNoDelay(true);
+    for (byte single : call(5, "text/plain", 0, 0)) {
+      wire.send(new byte[] {single});
+    }
+    client.next();
+    assertThat(client.body()).isEqualTo("ok");
+    assertThat(client.request(1, true, "GET", "/").next().type()).isEqualTo(Frames.GOAWAY);
   }
 }

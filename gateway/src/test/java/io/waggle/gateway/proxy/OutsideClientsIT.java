@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.vertx.core.Vertx;
 import io.vertx.core.http.HttpServerOptions;
 import io.waggle.gateway.testing.Bed;
-import io.waggle.gateway.testing.Launched;
 import io.waggle.gateway.testing.Pki;
 import io.waggle.gateway.testing.Programs;
 import java.net.URI;
@@ -17,7 +16,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
-import java.util.regex.Pattern;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -135,10 +133,9 @@ class OutsideClientsIT {
     }
   }
 
-  /** The manual lists each case that fails, as a row that starts with its name. */
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
-  void h2specFailsOnlyTheCasesThatTheManualLists(boolean tls) throws Exception {
+  void h2specPassesEveryCase(boolean tls) throws Exception {
     Path archive = folder.resolve("h2spec.tar.gz");
     Files.copy(getClass().getResourceAsStream("/h2spec/2.2.0/h2spec_linux_amd64.tar.gz"), archive);
     Programs.run("tar", "-xzf", archive, "-C", folder);
@@ -156,15 +153,7 @@ class OutsideClientsIT {
             2,
             "--tls=" + tls,
             "-k");
-    assertThat(report).containsPattern("14\\d tests, 1\\d\\d passed");
-    String manual = Files.readString(Launched.HOME.resolve("docs/proxying.md"));
-    assertThat(
-            Pattern.compile("× \\d+: (.*)")
-                .matcher(report)
-                .results()
-                .map(failure -> failure.group(1).strip())
-                .distinct())
-        .as(report.substring(Math.max(0, report.indexOf("Failures:"))))
-        .allMatch(name -> manual.contains("| " + name + " |"));
+    assertThat(report.substring(Math.max(0, report.indexOf("Failures:"))))
+        .contains("145 tests, 145 passed");
   }
 }
