@@ -5,7 +5,6 @@ import io.vertx.core.http.HttpClientOptions;
 import io.vertx.core.http.HttpConnectOptions;
 import io.vertx.core.http.HttpVersion;
 import io.vertx.core.net.ClientSSLOptions;
-import io.vertx.core.net.PemKeyCertOptions;
 import io.vertx.core.net.PemTrustOptions;
 import io.vertx.core.net.SocketAddress;
 import io.waggle.lb.instance.Endpoint;
@@ -17,7 +16,8 @@ import java.time.Duration;
  *
  * @param ca PEM certificates to trust in place of the system's
  * @param serverName the name to ask for and verify, in place of the instance's host
- * @param cert with {@code key}, the PEM certificate that the gateway presents
+ * @param cert the PEM certificate that the gateway presents, and then its issuers in order
+ * @param key its key in PEM, as PKCS #8
  */
 public record InstanceTls(String ca, String serverName, String cert, String key) {
   public static final InstanceTls DEFAULT = new InstanceTls("", "", "", "");
@@ -40,6 +40,7 @@ public record InstanceTls(String ca, String serverName, String cert, String key)
   /** Returns client options under which {@link #connectOptions} can ask for either version. */
   public static HttpClientOptions clientOptions(Duration connectTimeout) {
     return new HttpClientOptions()
+        .setSslEngineOptions(ClientTls.jdkEngine())
         .setProtocolVersion(HttpVersion.HTTP_2)
         .setUseAlpn(true)
         .setHttp2ClearTextUpgrade(false)
@@ -52,10 +53,7 @@ public record InstanceTls(String ca, String serverName, String cert, String key)
       options.setTrustOptions(new PemTrustOptions().addCertValue(Buffer.buffer(ca)));
     }
     if (!cert.isEmpty()) {
-      options.setKeyCertOptions(
-          new PemKeyCertOptions()
-              .setCertValue(Buffer.buffer(cert))
-              .setKeyValue(Buffer.buffer(key)));
+      options.setKeyCertOptions(new ClientCertificate(cert, key));
     }
     return options;
   }

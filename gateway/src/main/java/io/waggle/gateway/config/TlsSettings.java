@@ -10,6 +10,7 @@ import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.Values;
+import io.waggle.gateway.tls.Identity;
 import io.waggle.gateway.tls.Pem;
 import io.waggle.gateway.tls.ServerTls;
 import io.waggle.lb.connect.InstanceTls;
@@ -20,6 +21,7 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.security.cert.X509Certificate;
+import java.time.Clock;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -33,14 +35,22 @@ final class TlsSettings {
 
   private static final Setting<FilePath> CERT =
       Setting.unset(
-          "cert", Types.path(), "PEM: the server's certificate, and then its chain.", REQUIRED);
+          "cert",
+          Types.path(),
+          "PEM: the server's certificate and its chain, in any order.",
+          REQUIRED);
   private static final Setting<FilePath> KEY =
-      Setting.unset("key", Types.path(), "PEM: its RSA or EC key, without a passphrase.", REQUIRED);
+      Setting.unset(
+          "key",
+          Types.path(),
+          "PEM: its key, without a passphrase. May be the same file.",
+          REQUIRED);
   static final Setting<List<Values>> CERTIFICATES =
       Setting.unset(
           "tls.certificates",
           Types.nonEmptyListOf(Section.of(CERT, KEY)),
-          "Turns TLS on. Chosen by the name that a client asks for; the first is the default.");
+          "Turns TLS on. Chosen by the name that a client asks for and the keys that it supports;"
+              + " the first is the default.");
   static final Setting<FilePath> CLIENT_CA =
       Setting.unset(
           "tls.clientCa",
@@ -61,13 +71,14 @@ final class TlsSettings {
       Setting.unset(
           "services.<name>.tls.cert",
           Types.path(),
-          "PEM: a client certificate for the gateway to present.");
+          "PEM: a client certificate for the gateway to present, and its chain, in any order.");
   private static final Setting<FilePath> OWN_KEY =
       Setting.unset("services.<name>.tls.key", Types.path(), "PEM: its key.");
   static final List<Setting<?>> OF_SERVICES = List.of(INSTANCE_CA, SERVER_NAME, OWN_CERT, OWN_KEY);
 
   private final Problems problems;
   private final Set<Path> filesRead;
+  private final Clock clock = Clock.systemUTC();
 
   /**
    * Makes a reader that adds each file that it tries to {@code filesRead}, so that those can be
@@ -81,7 +92,7 @@ final class TlsSettings {
   /** Returns a listener's TLS, if it has any and nothing is wrong with it. */
   Optional<ServerTls> ofListener(Values listener) {
     int errorsBefore = problems.errorCount();
-    List<Pem.Identity> identities = new ArrayList<>();
+    List<Identity> identities = new ArrayList<>();
     for (Values pair : listener.orElse(CERTIFICATES, List.of())) {
       pair.find(CERT)
           .ifPresent(
@@ -100,7 +111,7 @@ final class TlsSettings {
       return Optional.empty();
     }
     try {
-      return Optional.of(new ServerTls(identities, clientCa));
+      return Optional.of(new ServerTls(identities, clientCa, clock));
     } catch (IllegalArgumentException e) {
       listener.find(CERTIFICATES).orElseThrow().error(problems, String.valueOf(e.getMessage()));
       return Optional.empty();
@@ -115,40 +126,49 @@ final class TlsSettings {
           .orElseThrow()
           .error(problems, "tls.cert and tls.key go together; add the other");
     }
-    boolean presents =
-        cert.isPresent() && key.isPresent() && identity(cert.get(), key.get()).isPresent();
+    Optional<Identity> own = cert.flatMap(file -> key.flatMap(its -> identity(file, its)));
     return new InstanceTls(
         trusted(service.own(INSTANCE_CA)),
         service.own(SERVER_NAME).map(Value::value).orElse(""),
-        presents ? cert.flatMap(this::text).orElse("") : "",
-        presents ? key.flatMap(this::text).orElse("") : "");
+        own.map(identity -> Pem.of(identity.chain())).orElse(""),
+        own.map(identity -> Pem.of(identity.key())).orElse(""));
   }
 
   /**
-   * Returns the text of a file of certificates, or empty if none is named or something is wrong
-   * with it.
+   * Returns the certificates in a file as plain PEM, or empty if none is named or something is
+   * wrong with it.
    */
   String trusted(Optional<Value<FilePath>> ca) {
-    return ca.filter(file -> parse(file, Pem::certificates).isPresent())
-        .flatMap(this::text)
-        .orElse("");
+    return ca.flatMap(file -> parse(file, pem -> Pem.of(Pem.certificates(pem)))).orElse("");
   }
 
-  private Optional<Pem.Identity> identity(Value<FilePath> cert, Value<FilePath> key) {
-    Optional<String> chain =
-        parse(cert, Pem::certificates)
-            .flatMap(
-                certificates -> {
-                  Instant expiry = certificates.get(0).getNotAfter().toInstant();
-                  if (expiry.isBefore(Instant.now())) {
-                    cert.warn(problems, "the certificate expired on " + expiry + "; renew it");
-                  }
-                  return text(cert);
-                });
-    Optional<String> keyText = text(key);
-    return chain.isPresent() && keyText.isPresent()
-        ? parse(key, pem -> Pem.identity(chain.get(), pem))
-        : Optional.empty();
+  private Optional<Identity> identity(Value<FilePath> cert, Value<FilePath> key) {
+    Optional<List<X509Certificate>> certificates = parse(cert, Pem::certificates);
+    if (certificates.isEmpty()) {
+      // So that it is watched too, and named if it is missing as well.
+      text(key);
+      return Optional.empty();
+    }
+    Optional<Identity> identity =
+        parse(key, pem -> Identity.of(certificates.get(), pem, clock.instant()));
+    identity.ifPresent(found -> warnOfFlaws(cert, certificates.get(), found));
+    return identity;
+  }
+
+  private void warnOfFlaws(Value<FilePath> file, List<X509Certificate> all, Identity identity) {
+    Instant expiry = identity.leaf().getNotAfter().toInstant();
+    if (expiry.isBefore(clock.instant())) {
+      file.warn(problems, "the certificate expired on " + expiry + "; renew it");
+    }
+    all.stream()
+        .filter(certificate -> !identity.covers(certificate))
+        .findFirst()
+        .ifPresent(
+            stray ->
+                file.warn(
+                    problems,
+                    "%s is not in the chain of %s, and is left out"
+                        .formatted(stray.getSubjectX500Principal().getName(), identity)));
   }
 
   /** Parses PEM that is given as the value itself, or in the file that the value names. */

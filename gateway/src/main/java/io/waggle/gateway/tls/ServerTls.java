@@ -1,131 +1,114 @@
 package io.waggle.gateway.tls;
 
-import static java.util.Objects.requireNonNullElse;
+import static java.util.Comparator.comparing;
 
+import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.ChannelHandler;
-import io.netty.handler.codec.http2.Http2SecurityUtil;
-import io.netty.handler.ssl.ApplicationProtocolConfig;
-import io.netty.handler.ssl.ApplicationProtocolNames;
-import io.netty.handler.ssl.ClientAuth;
+import io.netty.channel.ChannelHandlerContext;
 import io.netty.handler.ssl.OpenSsl;
-import io.netty.handler.ssl.SniHandler;
-import io.netty.handler.ssl.SslContext;
-import io.netty.handler.ssl.SslContextBuilder;
-import io.netty.handler.ssl.SslHandler;
-import io.netty.handler.ssl.SslProvider;
-import io.netty.handler.ssl.SupportedCipherSuiteFilter;
-import java.security.cert.CertificateParsingException;
+import io.netty.handler.ssl.SslClientHelloHandler;
+import io.netty.util.concurrent.Future;
 import java.security.cert.X509Certificate;
+import java.time.Clock;
+import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.regex.Pattern;
-import javax.net.ssl.SSLException;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** One listener's certificates. Immutable, so a reload swaps it together with the routes. */
 public final class ServerTls {
-  private static final int DNS_NAME = 2;
   private static final int MAX_CLIENT_HELLO_BYTES = 64 * 1024;
-  private static final Pattern COMMON_NAME = Pattern.compile("(?:^|,)CN=([^,]+)");
 
-  private final List<List<X509Certificate>> material = new ArrayList<>();
-  private final List<SslContext> contexts = new ArrayList<>();
-  private final Map<String, SslContext> byName = new HashMap<>();
+  private final List<X509Certificate> clientCa;
+  private final Clock clock;
+  private final List<ServerCertificate> certificates;
+
+  // Each list has the preferred certificate first.
+  private final Map<String, List<ServerCertificate>> byName = new HashMap<>();
+  private final List<ServerCertificate> defaults;
 
   /**
    * Prepares the certificates, or throws IllegalArgumentException.
    *
-   * @param identities the first also serves clients that ask for no name, or an unknown one
+   * @param identities the first, with any others for its names, also serves clients that ask for no
+   *     name, or an unknown one
    * @param clientCa if not empty, every client must present a certificate that one of these signed
    */
-  public ServerTls(List<Pem.Identity> identities, List<X509Certificate> clientCa) {
-    material.add(clientCa);
-    for (Pem.Identity identity : identities) {
-      SslContext context = context(identity, clientCa);
-      material.add(identity.chain());
-      contexts.add(context);
-      namesOf(identity.chain().get(0))
-          .forEach(name -> byName.putIfAbsent(name.toLowerCase(Locale.ROOT), context));
+  public ServerTls(List<Identity> identities, List<X509Certificate> clientCa, Clock clock) {
+    this.clientCa = clientCa;
+    this.clock = clock;
+    certificates = identities.stream().map(each -> ServerCertificate.of(each, clientCa)).toList();
+    List<ServerCertificate> cheapestFirst =
+        certificates.stream().sorted(comparing(ServerCertificate::type)).toList();
+    for (ServerCertificate certificate : cheapestFirst) {
+      for (String name : certificate.names()) {
+        byName.computeIfAbsent(name, ignored -> new ArrayList<>()).add(certificate);
+      }
     }
+    ServerCertificate first = certificates.get(0);
+    Set<String> names = first.names();
+    defaults =
+        cheapestFirst.stream()
+            .filter(each -> each.equals(first) || !Collections.disjoint(each.names(), names))
+            .sorted(comparing(each -> !each.names().containsAll(names)))
+            .toList();
   }
 
-  /** Names the TLS implementation in use. */
+  /** Names the TLS implementation of the usual case. */
   public static String engine() {
     return OpenSsl.isAvailable() ? OpenSsl.versionString() : "JDK";
   }
 
   /** Whether a reload may keep this object, and with it the sessions that clients can resume. */
   public boolean hasSameCertificates(ServerTls other) {
-    return material.equals(other.material);
+    return clientCa.equals(other.clientCa) && chains().equals(other.chains());
   }
 
   /**
    * Returns the handler for a new connection. The time for a request's head bounds the handshake.
    */
   public ChannelHandler newHandler(ByteBufAllocator allocator) {
-    if (contexts.size() > 1) {
-      return new SniHandler(this::contextFor, MAX_CLIENT_HELLO_BYTES, 0);
+    return certificates.size() > 1 ? new Chooser() : certificates.get(0).newHandler(allocator);
+  }
+
+  private List<List<X509Certificate>> chains() {
+    return certificates.stream().map(each -> each.identity().chain()).toList();
+  }
+
+  private ServerCertificate choose(ClientHello hello) {
+    String name = hello.serverName();
+    String wildcard = "*" + name.substring(Math.max(0, name.indexOf('.')));
+    List<ServerCertificate> named = new ArrayList<>(byName.getOrDefault(name, List.of()));
+    named.addAll(byName.getOrDefault(wildcard, List.of()));
+    Instant now = clock.instant();
+    // Of equals, this takes the first.
+    return Collections.min(
+        named.isEmpty() ? defaults : named,
+        comparing((ServerCertificate each) -> !hello.supports(each.type()))
+            .thenComparing(each -> !each.identity().isValid(now)));
+  }
+
+  /** Waits for the client's first message, and gives way to the certificate that suits it. */
+  private final class Chooser extends SslClientHelloHandler<ServerCertificate> {
+    Chooser() {
+      super(MAX_CLIENT_HELLO_BYTES);
     }
-    SslHandler handler = contexts.get(0).newHandler(allocator);
-    handler.setHandshakeTimeoutMillis(0);
-    return handler;
-  }
 
-  private SslContext contextFor(@Nullable String requested) {
-    String name = requireNonNullElse(requested, "").toLowerCase(Locale.ROOT);
-    SslContext exact = byName.get(name);
-    return exact != null
-        ? exact
-        : byName.getOrDefault(
-            "*" + name.substring(Math.max(0, name.indexOf('.'))), contexts.get(0));
-  }
-
-  private static SslContext context(Pem.Identity identity, List<X509Certificate> clientCa) {
-    SslContextBuilder builder =
-        SslContextBuilder.forServer(identity.key(), identity.chain())
-            .sslProvider(OpenSsl.isAvailable() ? SslProvider.OPENSSL : SslProvider.JDK)
-            .protocols("TLSv1.3", "TLSv1.2")
-            .ciphers(Http2SecurityUtil.CIPHERS, SupportedCipherSuiteFilter.INSTANCE)
-            .applicationProtocolConfig(
-                new ApplicationProtocolConfig(
-                    ApplicationProtocolConfig.Protocol.ALPN,
-                    ApplicationProtocolConfig.SelectorFailureBehavior.NO_ADVERTISE,
-                    ApplicationProtocolConfig.SelectedListenerFailureBehavior.ACCEPT,
-                    ApplicationProtocolNames.HTTP_2,
-                    ApplicationProtocolNames.HTTP_1_1));
-    try {
-      return (clientCa.isEmpty()
-              ? builder
-              : builder.trustManager(clientCa).clientAuth(ClientAuth.REQUIRE))
-          .build();
-    } catch (SSLException e) {
-      throw new IllegalArgumentException(
-          "TLS cannot use the certificate " + identity + ": " + e.getMessage(), e);
+    @Override
+    protected Future<ServerCertificate> lookup(
+        ChannelHandlerContext context, @Nullable ByteBuf hello) {
+      return context.executor().newSucceededFuture(choose(ClientHello.read(hello)));
     }
-  }
 
-  private static List<String> namesOf(X509Certificate certificate) {
-    try {
-      Collection<List<?>> alternatives = certificate.getSubjectAlternativeNames();
-      if (alternatives == null) {
-        return COMMON_NAME
-            .matcher(certificate.getSubjectX500Principal().getName())
-            .results()
-            .map(name -> name.group(1))
-            .toList();
-      }
-      return alternatives.stream()
-          .filter(name -> name.get(0).equals(DNS_NAME))
-          .map(name -> name.get(1).toString())
-          .toList();
-    } catch (CertificateParsingException e) {
-      throw new IllegalArgumentException(
-          "the certificate's names cannot be read: " + e.getMessage(), e);
+    @Override
+    protected void onLookupComplete(
+        ChannelHandlerContext context, Future<ServerCertificate> chosen) {
+      context.pipeline().replace(this, null, chosen.getNow().newHandler(context.alloc()));
     }
   }
 }

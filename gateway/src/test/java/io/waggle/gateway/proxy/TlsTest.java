@@ -4,10 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import io.netty.pkitesting.CertificateBuilder;
 import io.netty.pkitesting.X509Bundle;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.ClientAuth;
+import io.vertx.core.http.HttpServer;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.net.PemKeyCertOptions;
 import io.vertx.core.net.PemTrustOptions;
@@ -17,6 +19,8 @@ import io.waggle.gateway.testing.FakeInstance;
 import io.waggle.gateway.testing.Message;
 import io.waggle.gateway.testing.Pki;
 import io.waggle.gateway.testing.Wire;
+import io.waggle.gateway.tls.Pem;
+import io.waggle.lb.connect.Fetcher;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;
@@ -26,8 +30,16 @@ import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.security.KeyPair;
+import java.security.KeyPairGenerator;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLSocket;
+import javax.net.ssl.TrustManager;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -203,5 +215,143 @@ class TlsTest {
         .singleElement()
         .asString()
         .contains(".key: in", "private key in PEM");
+  }
+
+  /** Writes a certificate and its key into one file. */
+  private X509Bundle selfSigned(String name, CertificateBuilder builder) throws Exception {
+    X509Bundle made =
+        builder
+            .subject("CN=" + name)
+            .addSanDnsName("localhost")
+            .setIsCertificateAuthority(true)
+            .buildSelfSigned();
+    Files.writeString(folder.resolve(name), made.getPrivateKeyPEM() + made.getCertificatePEM());
+    return made;
+  }
+
+  /**
+   * Issues a certificate for localhost with a P-521 key, as {@code p521.pem} and {@code p521.key}.
+   */
+  private X509Bundle p521() throws Exception {
+    KeyPairGenerator generator = KeyPairGenerator.getInstance("EC");
+    generator.initialize(521);
+    KeyPair keys = generator.generateKeyPair();
+    X509Bundle root = selfSigned("root", new CertificateBuilder());
+    X509Bundle issued =
+        new CertificateBuilder()
+            .subject("CN=p521")
+            .addSanDnsName("localhost")
+            .publicKey(keys.getPublic())
+            .buildIssuedBy(root);
+    Files.writeString(folder.resolve("p521.pem"), issued.getCertificatePEM());
+    Files.writeString(folder.resolve("p521.key"), Pem.of(keys.getPrivate()));
+    return X509Bundle.fromCertificatePath(issued.getCertificatePath(), root.getCertificate(), keys);
+  }
+
+  /** Starts an instance with a P-521 key that answers with the name that it was asked for. */
+  private HttpServer p521Instance(Vertx vertx) throws Exception {
+    p521();
+    bed.own(() -> vertx.close().await());
+    return vertx
+        .createHttpServer(
+            new HttpServerOptions()
+                .setSsl(true)
+                .setSni(true)
+                .setKeyCertOptions(
+                    new PemKeyCertOptions()
+                        .setCertPath(folder + "/p521.pem")
+                        .setKeyPath(folder + "/p521.key")))
+        .exceptionHandler(ignored -> {})
+        .requestHandler(
+            request -> request.response().end("" + request.connection().indicatedServerName()))
+        .listen(0, "127.0.0.1")
+        .await();
+  }
+
+  @Test
+  void theIssuerMayComeFirstAndAStrayCertificateIsNamed() throws Exception {
+    X509Bundle site = pki.issue("site", "a.test");
+    String chain = site.getRootCertificatePEM() + site.getCertificatePEM();
+    Files.writeString(folder.resolve("chain.pem"), chain);
+    listenWith("certificates: [{cert: chain.pem, key: site.key}]");
+    assertThat(subjectFor("a.test")).isEqualTo("CN=site");
+    Files.writeString(
+        folder.resolve("more.pem"), pki.issue("stray", "b.test").getCertificatePEM() + chain);
+    assertThat(
+            Configs.problems(
+                "services.s.tls: {cert: %1$s/more.pem, key: %1$s/site.key}".formatted(folder)))
+        .singleElement()
+        .asString()
+        .contains("warning", "CN=stray is not in the chain of CN=site");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "ec, TLS_ECDHE_RSA_WITH_AES_128_GCM_SHA256, rsa",
+    "ec, TLS_ECDHE_ECDSA_WITH_AES_128_GCM_SHA256, ec",
+    "ec, TLS_AES_128_GCM_SHA256, ec",
+    "early, TLS_AES_128_GCM_SHA256, rsa"
+  })
+  void ofTwoPairsForANameTheClientGetsOneThatItCanUse(String first, String suite, String expected)
+      throws Exception {
+    Instant soon = Instant.now().plus(Duration.ofHours(1));
+    Map<String, X509Bundle> pairs =
+        Map.of(
+            "ec", selfSigned("ec", new CertificateBuilder()),
+            "rsa", selfSigned("rsa", new CertificateBuilder().rsa2048()),
+            "early", selfSigned("early", new CertificateBuilder().notBefore(soon)));
+    listenWith("certificates: [{cert: %1$s, key: %1$s}, {cert: rsa, key: rsa}]".formatted(first));
+    SSLContext context = SSLContext.getInstance("TLS");
+    context.init(null, new TrustManager[] {pairs.get(expected).toTrustManager()}, null);
+    SSLSocket socket = (SSLSocket) context.getSocketFactory().createSocket("127.0.0.1", bed.port());
+    socket.setEnabledCipherSuites(new String[] {suite});
+    assertThat(bed.own(new Wire(socket)).request("GET /").read().body()).isEqualTo("ok");
+  }
+
+  @Test
+  void aClientMayHaveAP521Key() throws Exception {
+    pki.issue("site", "a.test");
+    X509Bundle own = p521();
+    listenWith("certificates: [{cert: site.pem, key: site.key}], clientCa: root");
+    assertThat(bed.own(pki.connect(bed.port(), "a.test", own)).request("GET /").read().body())
+        .isEqualTo("ok");
+  }
+
+  @Test
+  void aClientCannotRenegotiate() throws Exception {
+    X509Bundle own = pki.issue("site", "a.test");
+    listenWith("certificates: [{cert: site.pem, key: site.key}], clientCa: ca.pem");
+    Wire wire = bed.own(pki.connect(bed.port(), "a.test", own));
+    SSLSocket socket = (SSLSocket) wire.socket();
+    socket.setEnabledProtocols(new String[] {"TLSv1.2"});
+    assertThat(wire.request("GET /").read().body()).isEqualTo("ok");
+    assertThatThrownBy(
+            () -> {
+              socket.startHandshake();
+              wire.request("GET /").read();
+            })
+        .isInstanceOf(IOException.class);
+  }
+
+  @Test
+  void anInstanceMayHaveAP521KeyAndANameWithoutADot() throws Exception {
+    bed.start(
+        "routes: [{service: s}]\n"
+            + "services.s: {instances: [{url: 'https://localhost:%d'}], tls.ca: root}",
+        p521Instance(Vertx.vertx()).actualPort());
+    assertThat(bed.call("GET /").body()).isEqualTo("localhost");
+  }
+
+  @Test
+  void theControlPlaneSendsANameWithoutADot() throws Exception {
+    Vertx vertx = Vertx.vertx();
+    URI server = URI.create("https://localhost:" + p521Instance(vertx).actualPort());
+    String ca = Pem.of(Pem.certificates(Files.readString(folder.resolve("root"))));
+    assertThat(
+            new Fetcher(vertx)
+                .fetch(Fetcher.request(server, "/", ca), Buffer.buffer(), 100)
+                .await()
+                .body())
+        .hasToString("localhost");
   }
 }
