@@ -14,7 +14,7 @@ routes:
   - id: partners
     match: {path: /partners/**}
     service: orders
-    auth: {apiKey: {header: x-api-key}}
+    auth: {apiKey: {header: x-api-key, callers: [shop]}}
     rateLimit: {limit: 10, key: caller}
   - id: app
     match: {path: /app/**}
@@ -22,6 +22,7 @@ routes:
     auth:
       jwt:
         jwksUrl: http://127.0.0.1:9000/.well-known/jwks.json
+        # ca: login-ca.pem    # for an https URL whose certificate is from a private CA
         issuer: https://login.example.com
         audience: orders
         claimsToHeaders: {email: x-user-email}

@@ -9,6 +9,8 @@ import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.edge.ApiKeys;
 import io.waggle.gateway.edge.AuthPolicy;
 import io.waggle.gateway.edge.JwtPolicy;
+import io.waggle.gateway.edge.KeySource;
+import io.waggle.gateway.edge.SharedSecret;
 import io.waggle.gateway.edge.SigningKeys;
 import io.waggle.gateway.net.HopByHop;
 import io.waggle.gateway.setting.FilePath;
@@ -48,19 +50,19 @@ final class AuthSettings {
       Setting.unset(
           "auth.apiKey.callers",
           Types.nonEmptyListOf(Types.name()),
-          "Who may call. Default: all under `callers`.");
+          "Who may call; other callers get 403. Default: all under `callers`.");
   private static final Setting<URI> JWKS_URL =
       Setting.unset("auth.jwt.jwksUrl", HttpTypes.URL, "Where the issuer publishes its keys.");
-  private static final Setting<FilePath> PUBLIC_KEY =
+  private static final Setting<FilePath> CA =
       Setting.unset(
-          "auth.jwt.publicKey",
+          "auth.jwt.ca",
           Types.path(),
-          "Or a PEM public key or certificate: the text, or its file.");
+          "PEM: the certificates to trust for `jwksUrl`, in place of Java's own list.");
   private static final Setting<String> JWT_SECRET =
       Setting.unset(
           "auth.jwt.secret",
           SOME_SECRET,
-          "Or a shared secret, for HS256, HS384 and HS512.",
+          "Or a shared secret, for HS256, HS384 and HS512: at least 32, 48 or 64 bytes.",
           SECRET);
   private static final Setting<String> ISSUER =
       Setting.unset("auth.jwt.issuer", Types.name(), "What `iss` must be.");
@@ -81,20 +83,27 @@ final class AuthSettings {
   private static final List<Setting<?>> API_KEYS =
       List.of(API_KEY, API_KEY_HEADER, API_KEY_CALLERS);
   private static final List<Setting<?>> JWT_KEYS =
-      List.of(JWKS_URL, PUBLIC_KEY, JWT_SECRET, ISSUER, AUDIENCE, LEEWAY, CLAIMS);
+      Stream.<List<Setting<?>>>of(
+              List.of(JWKS_URL, CA),
+              PublicKeySettings.OF_ROUTES,
+              List.of(JWT_SECRET, ISSUER, AUDIENCE, LEEWAY, CLAIMS))
+          .flatMap(List::stream)
+          .toList();
   static final List<Setting<?>> OF_ROUTES =
       Stream.concat(API_KEYS.stream(), JWT_KEYS.stream()).toList();
 
-  private final Values file;
   private final TlsSettings files;
   private final Problems problems;
   private final Map<String, String> callersByDigest = new HashMap<>();
-  private final Map<String, Optional<SigningKeys>> publicKeys = new HashMap<>();
+  private final Set<String> callers;
+  private final PublicKeySettings publicKeys;
+  private final Map<FilePath, String> authorities = new HashMap<>();
 
   AuthSettings(Values file, TlsSettings files, Problems problems) {
-    this.file = file;
     this.files = files;
     this.problems = problems;
+    callers = file.names(CALLER_KEY);
+    publicKeys = new PublicKeySettings(files, problems);
     for (Value<String> key : file.named(CALLER_KEY).values()) {
       String twin =
           callersByDigest.put(
@@ -117,16 +126,16 @@ final class AuthSettings {
   }
 
   private ApiKeys apiKeys(Values route) {
-    if (file.names(CALLER_KEY).isEmpty()) {
+    if (callers.isEmpty()) {
       problems.warning(
           route.origin(), route.place(), "nobody can pass auth.apiKey; add callers.<name>.apiKey");
     }
     Optional<Value<List<String>>> allowed = route.find(API_KEY_CALLERS);
     if (allowed.isEmpty()) {
-      return new ApiKeys(route.get(API_KEY_HEADER), callersByDigest);
+      return new ApiKeys(route.get(API_KEY_HEADER), callersByDigest, callers);
     }
     allowed.get().value().stream()
-        .filter(name -> !file.names(CALLER_KEY).contains(name))
+        .filter(name -> !callers.contains(name))
         .forEach(
             name ->
                 allowed
@@ -134,21 +143,11 @@ final class AuthSettings {
                     .error(
                         problems,
                         "there is no caller " + Problem.quote(name) + "; add it under callers"));
-    Map<String, String> some = new HashMap<>(callersByDigest);
-    some.values().retainAll(allowed.get().value());
-    return new ApiKeys(route.get(API_KEY_HEADER), some);
+    return new ApiKeys(
+        route.get(API_KEY_HEADER), callersByDigest, Set.copyOf(allowed.get().value()));
   }
 
   private JwtPolicy jwt(Values route) {
-    if (Stream.of(JWKS_URL, PUBLIC_KEY, JWT_SECRET)
-            .filter(source -> !route.names(source).isEmpty())
-            .count()
-        != 1) {
-      problems.error(
-          route.origin(),
-          route.place() + ".auth.jwt",
-          "expected exactly one of jwksUrl, publicKey and secret");
-    }
     route.named(CLAIMS).values().stream()
         .filter(
             header ->
@@ -156,25 +155,48 @@ final class AuthSettings {
                     || Set.of("host", "content-length").contains(header.value()))
         .forEach(
             header -> header.error(problems, "this header is the gateway's own; choose another"));
-    Optional<SigningKeys> fixed =
-        route
-            .find(JWT_SECRET)
-            .map(secret -> SigningKeys.ofSecret(secret.value()))
-            .or(
-                () ->
-                    route
-                        .find(PUBLIC_KEY)
-                        .flatMap(
-                            key ->
-                                publicKeys.computeIfAbsent(
-                                    key.value().resolved().toString(),
-                                    text -> files.parseTextOrFile(key, SigningKeys::ofPublicKey))));
     return new JwtPolicy(
-        fixed,
-        route.find(JWKS_URL).map(Value::value),
+        keys(route),
         route.orElse(ISSUER, ""),
         route.orElse(AUDIENCE, List.of()),
         Duration.ofSeconds(route.get(LEEWAY)),
         route.asMap(CLAIMS));
+  }
+
+  private KeySource keys(Values route) {
+    if (Stream.<Setting<?>>concat(
+                Stream.of(JWKS_URL, JWT_SECRET), PublicKeySettings.OF_ROUTES.stream())
+            .filter(source -> route.setsAny(List.of(source)))
+            .count()
+        != 1) {
+      problems.error(
+          route.origin(),
+          route.place() + ".auth.jwt",
+          "expected exactly one of jwksUrl, publicKey and secret");
+    }
+    if (route.setsAny(List.of(JWKS_URL))) {
+      String ca = route.find(CA).map(this::authority).orElse("");
+      return route
+          .find(JWKS_URL)
+          .<KeySource>map(url -> new KeySource.Published(url.value(), ca))
+          .orElse(SigningKeys.NONE);
+    }
+    route
+        .find(CA)
+        .ifPresent(ca -> ca.error(problems, "this is for jwksUrl; add that, or remove this"));
+    return route
+        .find(JWT_SECRET)
+        .map(
+            secret ->
+                SharedSecret.of(
+                    secret.value(),
+                    secret.origin() + ": " + secret.key(),
+                    warning -> secret.warn(problems, warning)))
+        .or(() -> publicKeys.read(route))
+        .orElse(SigningKeys.NONE);
+  }
+
+  private String authority(Value<FilePath> ca) {
+    return authorities.computeIfAbsent(ca.value(), unread -> files.trusted(Optional.of(ca)));
   }
 }

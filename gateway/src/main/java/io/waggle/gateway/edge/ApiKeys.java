@@ -7,14 +7,17 @@ import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 import java.util.Map;
+import java.util.Set;
 
 /**
  * Knows callers by their keys. Only digests are compared, so the time that it takes tells nothing
  * of a key.
  *
- * @param callersByDigest by {@link #digest}
+ * @param callersByDigest all callers, by {@link #digest}
+ * @param allowed those who may pass
  */
-public record ApiKeys(String header, Map<String, String> callersByDigest) implements Authenticator {
+public record ApiKeys(String header, Map<String, String> callersByDigest, Set<String> allowed)
+    implements Authenticator {
 
   /** Returns the digest of a key whose chars are its bytes. */
   public static String digest(String key) {
@@ -30,10 +33,20 @@ public record ApiKeys(String header, Map<String, String> callersByDigest) implem
   public Identity identify(Request request) {
     String key = request.header(header);
     String caller = key == null ? null : callersByDigest.get(digest(key));
-    return caller == null
-        ? new Identity.Unknown(
-            key == null ? "The request has no API key." : "The API key is not known.")
-        : new Identity.Known(caller, Map.of(Identity.CALLER_HEADER, caller));
+    if (caller == null) {
+      return new Identity.Unknown(
+          key == null ? "The request has no API key." : "The API key is not known.");
+    }
+    return allowed.contains(caller)
+        ? new Identity.Known(caller, Map.of(Identity.CALLER_HEADER, caller))
+        : new Identity.Forbidden(caller);
+  }
+
+  /** Whether this lets in every request that {@code other}, of the same configuration, does. */
+  boolean covers(ApiKeys other) {
+    // Routes for all callers share one set, which equals settles at once.
+    return header.equals(other.header)
+        && (allowed.equals(other.allowed) || allowed.containsAll(other.allowed));
   }
 
   @Override

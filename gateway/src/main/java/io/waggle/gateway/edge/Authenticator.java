@@ -13,9 +13,16 @@ public interface Authenticator {
 
   /** Returns the answer for a request that is decided, and not let in. */
   default Refusal refusalOf(Identity identity) {
-    return ErrorCode.UNAUTHORIZED
-        .refusal(((Identity.Unknown) identity).reason())
-        .withHeader("WWW-Authenticate", challenge());
+    if (identity instanceof Identity.Unknown unknown) {
+      return ErrorCode.UNAUTHORIZED
+          .refusal(unknown.reason())
+          .withHeader("WWW-Authenticate", challenge());
+    }
+    return identity instanceof Identity.Forbidden
+        ? ErrorCode.FORBIDDEN.refusal()
+        : ErrorCode.AUTH_UNAVAILABLE
+            .refusal("The key to check the token with cannot be had from its issuer for now.")
+            .withHeader("Retry-After", String.valueOf(KeySet.PAUSE_SECONDS));
   }
 
   /** Accepts what either accepts. */
@@ -25,7 +32,9 @@ public interface Authenticator {
       @Override
       public Identity identify(Request request) {
         Identity identity = first.identify(request);
-        return identity instanceof Identity.Known ? identity : other.identify(request);
+        return identity instanceof Identity.Known
+            ? identity
+            : better(identity, other.identify(request));
       }
 
       @Override
@@ -33,5 +42,17 @@ public interface Authenticator {
         return other.challenge() + ", " + first.challenge();
       }
     };
+  }
+
+  /** Credentials that may yet pass count for most, and then those that name a caller. */
+  private static Identity better(Identity refused, Identity second) {
+    if (second instanceof Identity.Undecided undecided) {
+      return new Identity.Undecided(
+          () -> undecided.afterFetch().get().map(later -> better(refused, later)),
+          better(refused, undecided.withoutFetch()));
+    }
+    return second instanceof Identity.Unknown && refused instanceof Identity.Forbidden
+        ? refused
+        : second;
   }
 }

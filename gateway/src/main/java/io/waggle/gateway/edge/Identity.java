@@ -10,7 +10,7 @@ public sealed interface Identity {
   String CALLER_HEADER = "X-Waggle-Caller";
 
   /**
-   * A known caller.
+   * A known caller, who may pass.
    *
    * @param headers what the instance is told
    */
@@ -23,6 +23,18 @@ public sealed interface Identity {
    */
   record Unknown(String reason) implements Identity {}
 
-  /** The keys have to be fetched first. The result may come on any thread, and never fails. */
-  record Undecided(Supplier<Future<Identity>> afterFetch) implements Identity {}
+  /** A known caller, whom the route does not take. */
+  record Forbidden(String caller) implements Identity {}
+
+  /** The credentials may well be good, but the keys that would tell cannot be had. */
+  record Unavailable() implements Identity {}
+
+  /**
+   * The keys have to be fetched first.
+   *
+   * @param afterFetch its result may come on any thread, never fails, and is decided
+   * @param withoutFetch what holds if the fetch changes nothing
+   */
+  record Undecided(Supplier<Future<Identity>> afterFetch, Identity withoutFetch)
+      implements Identity {}
 }

@@ -2,6 +2,7 @@ package io.waggle.gateway.edge;
 
 import static java.util.Objects.requireNonNullElse;
 
+import com.nimbusds.jose.JWSAlgorithm;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import io.waggle.lb.extension.Request;
@@ -9,37 +10,43 @@ import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Checks a bearer token's signature, and then its claims. Whatever is in doubt is refused. */
-record JwtAuthenticator(JwtPolicy policy, Optional<KeySet> keySet, Supplier<Instant> clock)
-    implements Authenticator {
-  private static final Pattern BEARER =
-      Pattern.compile("(?i)bearer +([\\w-]++\\.[\\w-]++\\.[\\w-]++)");
+final class JwtAuthenticator implements Authenticator {
+  private static final Identity NO_TOKEN =
+      new Identity.Unknown("The request has no signed bearer token.");
   private static final Identity UNVERIFIED =
       new Identity.Unknown("The token's signature cannot be verified.");
 
+  private final JwtPolicy policy;
+  private final Supplier<Instant> clock;
+  private final Function<Token, Identity> verifier;
+
+  JwtAuthenticator(
+      JwtPolicy policy, Function<KeySource.Published, KeySet> keySets, Supplier<Instant> clock) {
+    this.policy = policy;
+    this.clock = clock;
+    if (policy.keys() instanceof SigningKeys fixed) {
+      verifier = token -> fixed.anyHasSigned(token) ? judge(token) : UNVERIFIED;
+    } else {
+      KeySet published = keySets.apply((KeySource.Published) policy.keys());
+      verifier = token -> verify(token, published);
+    }
+  }
+
   @Override
   public Identity identify(Request request) {
-    Matcher bearer = BEARER.matcher(requireNonNullElse(request.header("authorization"), ""));
-    if (!bearer.matches()) {
-      return new Identity.Unknown("The request has no signed bearer token.");
-    }
-    String token = bearer.group(1);
-    // A key that is not at hand may be one that the issuer has just rotated in.
-    return check(token)
-        .orElseGet(
-            () ->
-                keySet
-                    .<Identity>map(
-                        keys ->
-                            new Identity.Undecided(
-                                () -> keys.refresh().map(done -> check(token).orElse(UNVERIFIED))))
-                    .orElse(UNVERIFIED));
+    return Token.in(requireNonNullElse(request.header("authorization"), ""))
+        .map(
+            token ->
+                token.needsExtension()
+                    ? new Identity.Unknown("The token has a critical header that is not supported.")
+                    : verifier.apply(token))
+        .orElse(NO_TOKEN);
   }
 
   @Override
@@ -47,12 +54,39 @@ record JwtAuthenticator(JwtPolicy policy, Optional<KeySet> keySet, Supplier<Inst
     return "Bearer realm=\"waggle\"";
   }
 
-  private Optional<Identity> check(String token) {
-    return policy
-        .fixedKeys()
-        .or(() -> keySet.flatMap(KeySet::current))
-        .flatMap(keys -> keys.verify(token))
-        .map(this::judge);
+  private Identity verify(Token token, KeySet published) {
+    if (!JWSAlgorithm.Family.SIGNATURE.contains(token.algorithm())) {
+      return UNVERIFIED;
+    }
+    SigningKeys atHand = published.current();
+    if (atHand.anyHasSigned(token)) {
+      return judge(token);
+    }
+    // A key that is not at hand may be one that the issuer has just rotated in.
+    return new Identity.Undecided(
+        () -> published.refresh().map(done -> verifyAgain(token, published, atHand)),
+        unverified(token, published, atHand));
+  }
+
+  private Identity verifyAgain(Token token, KeySet published, SigningKeys tried) {
+    SigningKeys fresh = published.current();
+    return !fresh.equals(tried) && fresh.anyHasSigned(token)
+        ? judge(token)
+        : unverified(token, published, fresh);
+  }
+
+  /** A token is called bad only by the key that it names, or by the issuer's lack of that key. */
+  private static Identity unverified(Token token, KeySet published, SigningKeys keys) {
+    return keys.isEmpty() || (published.isAway() && !keys.anyFits(token))
+        ? new Identity.Unavailable()
+        : UNVERIFIED;
+  }
+
+  private Identity judge(Token verified) {
+    return verified
+        .claims()
+        .map(this::judge)
+        .orElseGet(() -> new Identity.Unknown("The token holds no claims."));
   }
 
   private Identity judge(JsonObject claims) {

@@ -1,21 +1,28 @@
 package io.waggle.gateway.edge;
 
-import java.net.URI;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 
 /**
- * Which tokens a route accepts. Exactly one of {@code fixedKeys} and {@code jwksUrl} is there.
+ * Which tokens a route accepts.
  *
  * @param issuer empty for any
  * @param audiences one of which a token must be for; empty for any
  */
 public record JwtPolicy(
-    Optional<SigningKeys> fixedKeys,
-    Optional<URI> jwksUrl,
+    KeySource keys,
     String issuer,
     List<String> audiences,
     Duration leeway,
-    Map<String, String> claimsToHeaders) {}
+    Map<String, String> claimsToHeaders) {
+
+  /** Whether this is sure to accept every token that {@code other} does. */
+  boolean covers(JwtPolicy other) {
+    return keys.covers(other.keys)
+        && (issuer.isEmpty() || issuer.equals(other.issuer))
+        && (audiences.isEmpty()
+            || (!other.audiences.isEmpty() && audiences.containsAll(other.audiences)))
+        && leeway.compareTo(other.leeway) >= 0;
+  }
+}

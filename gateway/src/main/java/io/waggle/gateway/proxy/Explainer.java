@@ -11,9 +11,11 @@ import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import io.waggle.admin.api.Question;
+import io.waggle.gateway.edge.Authenticator;
 import io.waggle.gateway.edge.Identity;
 import io.waggle.gateway.govern.Gate;
 import io.waggle.gateway.problem.ErrorCode;
+import io.waggle.gateway.problem.Refusal;
 import io.waggle.gateway.route.BadRequestException;
 import io.waggle.gateway.route.NearMiss;
 import io.waggle.gateway.route.Route;
@@ -136,19 +138,8 @@ public final class Explainer {
 
   /** The first step that would refuse the request decides its outcome. */
   private static void previewGates(JsonObject answer, LiveRoute live, ClientRequest request) {
-    Identity identity =
-        live.authenticator() == null ? null : live.authenticator().identify(request);
-    boolean decided = identity != null && !(identity instanceof Identity.Known);
-    if (identity instanceof Identity.Known known) {
-      request.authenticatedAs(known.caller());
-      answer.put("auth", JsonObject.of("caller", known.caller()));
-    } else if (decided) {
-      String reason =
-          identity instanceof Identity.Unknown unknown
-              ? unknown.reason()
-              : "No key that is at hand verifies the token, and explain fetches none.";
-      refused(answer, ErrorCode.UNAUTHORIZED, reason).put("auth", JsonObject.of("reason", reason));
-    }
+    Authenticator authenticator = live.authenticator();
+    boolean decided = authenticator != null && !previewAuth(answer, authenticator, request);
     List.of("limits", "breakers", "faults").forEach(kind -> answer.put(kind, new JsonArray()));
     for (Gate gate : live.call().gates()) {
       Gate.Outlook outlook = gate.preview(request);
@@ -160,6 +151,30 @@ public final class Explainer {
         refused(answer, outlook.refusal(), "refused by " + outlook.details().getString("name"));
       }
     }
+  }
+
+  /** Returns whether the request is let in. */
+  private static boolean previewAuth(
+      JsonObject answer, Authenticator authenticator, ClientRequest request) {
+    Identity found = authenticator.identify(request);
+    if (found instanceof Identity.Known known) {
+      request.authenticatedAs(known.caller());
+      answer.put("auth", JsonObject.of("caller", known.caller()));
+      return true;
+    }
+    Identity identity =
+        found instanceof Identity.Undecided undecided ? undecided.withoutFetch() : found;
+    Refusal refusal = authenticator.refusalOf(identity);
+    String reason =
+        found instanceof Identity.Undecided
+            ? "No key that is at hand verifies the token, and explain fetches none."
+            : refusal.detail();
+    JsonObject auth = JsonObject.of("reason", reason);
+    if (identity instanceof Identity.Forbidden forbidden) {
+      auth.put("caller", forbidden.caller());
+    }
+    refused(answer, refusal.code(), reason).put("auth", auth);
+    return false;
   }
 
   private static JsonObject refused(JsonObject answer, ErrorCode code, String reason) {

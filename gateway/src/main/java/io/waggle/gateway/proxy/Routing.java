@@ -11,6 +11,8 @@ import io.waggle.gateway.edge.AuthPolicy;
 import io.waggle.gateway.edge.Cors;
 import io.waggle.gateway.edge.Identity;
 import io.waggle.gateway.edge.KeySet;
+import io.waggle.gateway.edge.KeySetFetcher;
+import io.waggle.gateway.edge.KeySource;
 import io.waggle.gateway.govern.Gate;
 import io.waggle.gateway.govern.GatePolicy;
 import io.waggle.gateway.govern.GovernanceState;
@@ -25,11 +27,11 @@ import io.waggle.gateway.tls.ServerTls;
 import io.waggle.lb.balancer.Balancer;
 import io.waggle.lb.balancer.InstanceCache;
 import io.waggle.lb.balancer.Target;
+import io.waggle.lb.connect.Fetcher;
 import io.waggle.lb.event.Events;
 import io.waggle.lb.limit.SharedLimits;
 import io.waggle.lb.time.Chance;
 import io.waggle.lb.time.Ticker;
-import java.net.URI;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -50,19 +52,23 @@ public final class Routing {
   private final Map<Listener, ServerTls> certificates = new HashMap<>();
   private final String[] identityHeaders;
   private final GovernanceState state;
-  private final Function<URI, KeySet> newKeySet;
+  private final Function<KeySource.Published, KeySet> newKeySet;
 
   /** Makes the snapshot from before the first configuration. */
-  public Routing(
+  public Routing(Ticker ticker, Events events, Fetcher fetcher, @Nullable SharedLimits shared) {
+    this(new KeySetFetcher(fetcher, ticker)::fetch, ticker, events, shared);
+  }
+
+  private Routing(
+      Function<KeySource.Published, Future<Buffer>> fetcher,
       Ticker ticker,
       Events events,
-      Function<URI, Future<Buffer>> fetcher,
       @Nullable SharedLimits shared) {
     index = new RouteIndex(List.of());
     trustedProxies = List.of();
     identityHeaders = new String[0];
     state = new GovernanceState(ticker, events, shared);
-    newKeySet = url -> new KeySet(url, fetcher, ticker);
+    newKeySet = source -> new KeySet(source, fetcher, ticker);
   }
 
   /**
@@ -105,7 +111,7 @@ public final class Routing {
         new InstanceCache(ticker, Chance.system(), events)
             .configure(config.services(), config.targets());
     return new Routing(
-        new Routing(ticker, events, url -> Future.failedFuture("offline"), null),
+        new Routing(source -> Future.failedFuture("offline"), ticker, events, null),
         config,
         balancers);
   }
@@ -114,13 +120,14 @@ public final class Routing {
       Route route,
       Map<Target, Balancer> balancers,
       GovernanceState state,
-      Function<URI, KeySet> newKeySet) {
+      Function<KeySource.Published, KeySet> newKeySet) {
     AuthPolicy auth = route.entrance().auth();
     return new LiveRoute(
         route,
         auth == null
             ? null
-            : auth.activate(url -> state.keep(KeySet.class, url, () -> newKeySet.apply(url))),
+            : auth.activate(
+                source -> state.keep(KeySet.class, source, () -> newKeySet.apply(source))),
         activate(route.call(), route.entrance().gates(), balancers, state),
         state.keep(Counters.class, route.id(), Counters::new));
   }

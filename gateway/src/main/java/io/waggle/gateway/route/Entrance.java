@@ -19,4 +19,14 @@ public record Entrance(
     List<GatePolicy> gates,
     List<Value<?>> settings) {
   public static final Entrance OPEN = new Entrance(null, null, List.of(), List.of());
+
+  /** Whether it keeps some clients out. Every kind of access rule belongs here, and below. */
+  boolean restricts() {
+    return auth != null;
+  }
+
+  /** Whether this may keep out a client that {@code other} lets in. In doubt, it does. */
+  boolean isStricterThan(Entrance other) {
+    return auth != null && (other.auth == null || !auth.covers(other.auth));
+  }
 }

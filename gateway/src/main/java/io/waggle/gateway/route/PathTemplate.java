@@ -64,6 +64,17 @@ public record PathTemplate(String text, List<Segment> prefix, boolean openEnded)
     throw new IllegalArgumentException("expected a path without . or .. segments");
   }
 
+  boolean endsInSlash() {
+    return !openEnded && prefix.get(prefix.size() - 1).equals(new Segment(false, ""));
+  }
+
+  /** Returns a template that is fit for ordering only. */
+  PathTemplate withoutClosingSlash() {
+    return endsInSlash()
+        ? new PathTemplate(text, prefix.subList(0, prefix.size() - 1), false)
+        : this;
+  }
+
   /** Orders templates segment by segment: literal, variable, the end, {@code /**}. */
   static int compareSpecificity(PathTemplate a, PathTemplate b) {
     int shorter = Math.min(a.prefix.size(), b.prefix.size());

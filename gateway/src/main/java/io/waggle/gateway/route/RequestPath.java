@@ -3,6 +3,8 @@ package io.waggle.gateway.route;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
+import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,6 +12,11 @@ import org.jspecify.annotations.Nullable;
  * upstream. Dot segments are resolved in both, so the two cannot disagree about where it leads.
  */
 public final class RequestPath {
+  private static final String ALL_SEPARATORS = "/\\;";
+
+  /** What different servers split on, once they have decoded it. */
+  private static final List<String> SEPARATORS = List.of("", "/", "/\\", "/;", ALL_SEPARATORS);
+
   private final String raw;
   private final String[] names;
   private final int[] starts;
@@ -116,14 +123,32 @@ public final class RequestPath {
     if (raw.indexOf('%') < 0 && raw.indexOf('\\') < 0) {
       return null;
     }
-    String decoded = SegmentText.decodeReserved(raw);
+    String decoded = SegmentText.decodeReserved(raw, ALL_SEPARATORS);
     return decoded.equals(raw) ? null : parse(decoded);
   }
 
-  /** Returns the path without its closing slash, or null if it has none to spare. */
-  @Nullable RequestPath withoutClosingSlash() {
-    return size > 1 && names[size - 1].isEmpty()
-        ? new RequestPath(raw, names, starts, size - 1)
-        : null;
+  /**
+   * Returns each way in which servers decode the path. Some drop {@code ;parameters} before that.
+   */
+  List<RequestPath> decodings() {
+    return (raw.indexOf(';') < 0 ? Stream.of(raw) : Stream.of(raw, normalized()))
+        .flatMap(path -> SEPARATORS.stream().map(some -> SegmentText.decodeReserved(path, some)))
+        .distinct()
+        .filter(decoded -> !decoded.equals(raw))
+        .map(RequestPath::parse)
+        .toList();
+  }
+
+  boolean endsInSlash() {
+    return names[size - 1].isEmpty();
+  }
+
+  /** For a path that ends in a slash, and is not the root. The result is fit for matching only. */
+  RequestPath withoutClosingSlash() {
+    return new RequestPath(raw, names, starts, size - 1);
+  }
+
+  RequestPath withClosingSlash() {
+    return parse(raw + "/");
   }
 }

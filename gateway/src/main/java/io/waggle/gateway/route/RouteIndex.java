@@ -1,7 +1,5 @@
 package io.waggle.gateway.route;
 
-import static java.util.Objects.requireNonNullElse;
-
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,13 +15,13 @@ public final class RouteIndex {
   private final List<Route> ranked;
   private final Map<String, PathTree> byHost = new HashMap<>();
   private final Map<String, PathTree> bySuffix = new HashMap<>();
-  private final boolean anyGuarded;
   private final PathTree anyHost = new PathTree();
+  private final Spellings spellings;
 
   /** Indexes {@code routes}, given in file order. */
   public RouteIndex(List<Route> routes) {
     ranked = routes.stream().sorted(Route.PRECEDENCE).toList();
-    anyGuarded = routes.stream().anyMatch(route -> route.entrance().auth() != null);
+    spellings = new Spellings(ranked, this::search);
     for (int rank = 0; rank < ranked.size(); rank++) {
       RouteMatch match = ranked.get(rank).match();
       HostPattern host = match.host();
@@ -44,35 +42,12 @@ public final class RouteIndex {
   /**
    * Returns the rank of the route that takes {@code request}, or {@link #NONE}.
    *
-   * @throws BadRequestException if an instance that decodes {@code %2F} would read the path as one
-   *     that belongs to a more specific route to the same service
+   * @throws BadRequestException if an instance could read the path as another route's
    */
   public int find(RouteRequest request) {
     int rank = search(request);
-    if (rank == NONE) {
-      return rank;
-    }
-    RequestPath decoded = request.path().decodedFirst();
-    if (decoded != null) {
-      int other = search(request.withPath(decoded));
-      if (other < rank
-          && (isGuarded(other)
-              || ranked
-                  .get(other)
-                  .target()
-                  .service()
-                  .equals(ranked.get(rank).target().service()))) {
-        throw new BadRequestException(
-            "The path leads to another route once its escapes are decoded.");
-      }
-    }
-    if (anyGuarded && !isGuarded(rank)) {
-      // Many servers take /admin/ for /admin.
-      RequestPath bare = requireNonNullElse(decoded, request.path()).withoutClosingSlash();
-      int other = bare == null ? NONE : search(request.withPath(bare));
-      if (other < rank && isGuarded(other)) {
-        throw new BadRequestException("The path leads to another route without its closing slash.");
-      }
+    if (rank != NONE) {
+      spellings.check(request, rank);
     }
     return rank;
   }
@@ -86,10 +61,6 @@ public final class RouteIndex {
       rank = Math.min(rank, search(new Preflight(options, true)));
     }
     return rank != NONE && ranked.get(rank).entrance().cors() != null ? rank : NONE;
-  }
-
-  private boolean isGuarded(int rank) {
-    return ranked.get(rank).entrance().auth() != null;
   }
 
   int search(RouteRequest request) {

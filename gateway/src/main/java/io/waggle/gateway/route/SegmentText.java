@@ -55,16 +55,22 @@ final class SegmentText {
     return escaped.toString();
   }
 
-  /** Returns a valid path as a server reads it that decodes before it splits. */
-  static String decodeReserved(String path) {
+  /**
+   * Returns a valid path as a server reads it that decodes before it splits.
+   *
+   * @param separators those of slash, backslash and semicolon that it then splits on
+   */
+  static String decodeReserved(String path, String separators) {
+    String decodable = RESERVED + separators;
+    boolean splitsOnBackslash = separators.indexOf('\\') >= 0;
     StringBuilder decoded = new StringBuilder(path.length());
     for (int i = 0; i < path.length(); i++) {
       char c = path.charAt(i);
-      if (c == '%' && (RESERVED + "/\\;").indexOf(escapeAt(path, i)) >= 0) {
+      if (c == '%' && decodable.indexOf(escapeAt(path, i)) >= 0) {
         c = escapeAt(path, i);
         i += 2;
       }
-      decoded.append(c == '\\' ? '/' : c);
+      decoded.append(c == '\\' && splitsOnBackslash ? '/' : c);
     }
     return decoded.toString();
   }

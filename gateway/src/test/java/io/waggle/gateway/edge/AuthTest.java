@@ -1,11 +1,14 @@
 package io.waggle.gateway.edge;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.InstanceOfAssertFactories.STRING;
 import static org.awaitility.Awaitility.await;
 
 import io.vertx.core.Future;
 import io.vertx.core.buffer.Buffer;
+import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.testing.Bed;
+import io.waggle.gateway.testing.Configs;
 import io.waggle.gateway.testing.FakeInstance;
 import io.waggle.gateway.testing.Message;
 import io.waggle.gateway.testing.Wire;
@@ -25,6 +28,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 class AuthTest {
   private static final String GOOD =
       "{'sub': 'ann', 'iss': 'us', 'aud': ['x', 'shop'], 'exp': 9999999999, 'team': ['a', 'b']}";
+  private static final String SECRET = "thirty-two-bytes-of-secret-text!";
 
   @RegisterExtension final Bed bed = new Bed();
   private FakeInstance instance;
@@ -68,9 +72,62 @@ class AuthTest {
   @Test
   void aRouteCanTakeSomeCallersOnly() throws IOException {
     start("{apiKey.callers: [app]}");
+    assertThat(Stream.of("k0", "k1", "k2").map(key -> outcome("X-Api-Key: " + key)))
+        .containsExactly("unauthorized", "forbidden", "forward");
+    Message refused = bed.call("GET /admin", "X-Api-Key: k1");
+    assertThat(refused.problem()).isEqualTo("403 forbidden");
+    assertThat(refused.header("WWW-Authenticate")).isNull();
+  }
+
+  @Test
+  void ofAKeyAndATokenTheOneThatGetsFurtherCounts() throws Exception {
+    Tokens issuer = new Tokens("k");
+    AtomicInteger status = new AtomicInteger(500);
+    FakeInstance keys =
+        bed.instance().serve((request, wire) -> wire.respond(status.get(), issuer.keySet()));
+    start("{apiKey.callers: [app], jwt.jwksUrl: '" + keys.url() + "'}");
+    String good = "Authorization: Bearer " + issuer.signed(GOOD);
+    String forged = "Authorization: Bearer " + new Tokens("k").signed(GOOD);
+    assertThat(outcome("X-Api-Key: k1")).isEqualTo("forbidden");
+    assertThat(outcome("X-Api-Key: k1", good)).isEqualTo("auth_unavailable");
+    assertThat(outcome("X-Api-Key: k2", good)).isEqualTo("forward");
+    status.set(200);
+    await().until(() -> outcome("X-Api-Key: k1", good).equals("forward"));
+    assertThat(outcome("X-Api-Key: k1", forged)).isEqualTo("forbidden");
+    assertThat(outcome("X-Api-Key: k0", forged)).isEqualTo("unauthorized");
+  }
+
+  @Test
+  void anIssuerThatIsAwayMakesNoGoodTokenBad() throws Exception {
+    Tokens issuer = new Tokens("k");
+    AtomicReference<String> published = new AtomicReference<>("<html>");
+    FakeInstance keys = bed.instance().serve((request, wire) -> wire.respond(200, published.get()));
+    start("{jwt.jwksUrl: '" + keys.url() + "'}");
+    String good = "Authorization: Bearer " + issuer.signed(GOOD);
+    String rotated = "Authorization: Bearer " + new Tokens("next").signed(GOOD);
+    String forged = "Authorization: Bearer " + new Tokens("k").signed(GOOD);
+    assertThat(outcome(good)).isEqualTo("auth_unavailable");
+    assertThat(bed.call("GET /admin", good).header("Retry-After")).isEqualTo("1");
     assertThat(
-            Stream.of("k1", "k2").map(key -> bed.call("GET /admin", "X-Api-Key: " + key).status()))
-        .containsExactly(401, 200);
+            Stream.of(
+                "", "a.b.c", issuer.withSecret("s", GOOD), issuer.unsigned("none", GOOD) + ".AA"))
+        .as("no key could make these good")
+        .allMatch(token -> outcome("Authorization: Bearer " + token).equals("unauthorized"));
+
+    published.set(issuer.keySet());
+    await().until(() -> outcome(good).equals("forward"));
+    assertThat(outcome(rotated)).isEqualTo("unauthorized");
+
+    published.set("{}");
+    await().until(() -> outcome(rotated).equals("auth_unavailable"));
+    assertThat(outcome(forged)).isEqualTo("unauthorized");
+    assertThat(outcome(good)).isEqualTo("forward");
+
+    published.set("{\"keys\": []}");
+    await()
+        .alias("an empty set withdraws the keys")
+        .until(() -> bed.call("GET /admin", forged).status() == 503);
+    assertThat(outcome(good)).isEqualTo("auth_unavailable");
   }
 
   @Test
@@ -116,6 +173,26 @@ class AuthTest {
   }
 
   @Test
+  void noSpellingGivesOneCallerThePageOfAnother() throws IOException {
+    instance = bed.instance().answering("ok");
+    bed.start(
+        """
+        routes:
+          - {match.path: /rest/v1/, stripPrefix: 2, service: s, auth.apiKey.callers: [admin]}
+          - {match.path: /rest/v1/**, stripPrefix: 2, service: s, auth.apiKey: {}}
+        services.s.instances: [{url: '%s'}]
+        callers: {admin.apiKey: k1, app.apiKey: k2}
+        """,
+        instance.url());
+    for (String end : List.of("", "/", "//", ";a", "/;a", "/.", "/x/..", "/%2F", "/%3Ba", "?a")) {
+      assertThat(bed.call("GET /rest/v1" + end, "x-api-key: k2").status()).as(end).isIn(400, 403);
+    }
+    bed.call("GET /rest/v1/", "x-api-key: k1");
+    bed.call("GET /rest/v1/items", "x-api-key: k2");
+    assertThat(instance.received()).map(Message::target).containsExactly("/", "/items");
+  }
+
+  @Test
   void onlyAGoodTokenPassesAndItsClaimsGoUpstream() throws Exception {
     Tokens issuer = new Tokens("k");
     Files.writeString(bed.file().resolveSibling("key.pem"), issuer.pem());
@@ -131,6 +208,13 @@ class AuthTest {
             issuer.signed(GOOD.replace("shop", "other")),
             issuer.signed(GOOD.replace("aud", "none")),
             issuer.signed("[]"),
+            issuer.signed("{'alg': 'RS256', 'crit': ['x'], 'x': 1}", GOOD),
+            issuer.signed("{'alg': 'RS256', 'crit': ['b64'], 'b64': false}", GOOD),
+            issuer.signed("{'alg': 'RS256', 'crit': []}", GOOD),
+            issuer.signed("{'alg': 'RS256', 'crit': 'x'}", GOOD),
+            issuer.signed("{'alg': 'PS256'}", GOOD),
+            issuer.signed("{'alg': null}", GOOD),
+            issuer.signed("[]", GOOD),
             new Tokens("k").signed(GOOD),
             issuer.withSecret(issuer.pem(), GOOD),
             issuer.unsigned("none", GOOD),
@@ -139,6 +223,8 @@ class AuthTest {
             "a.b.c");
     assertThat(bad)
         .allSatisfy(token -> assertThat(bearing(token).problem()).isEqualTo("401 unauthorized"));
+    assertThat(bearing(issuer.signed("{'alg': 'RS256', 'kid': 7, 'x': 1}", GOOD)).status())
+        .isEqualTo(200);
     assertThat(bearing("").header("WWW-Authenticate")).startsWith("Bearer");
     bed.call(
         "GET /admin",
@@ -154,16 +240,40 @@ class AuthTest {
 
   @Test
   void aSecretVerifiesAndLeewayForgivesAClock() throws Exception {
-    start("{jwt: {secret: hunter2-hunter2, leewaySeconds: 600}}");
+    start("{jwt: {secret: " + SECRET + ", leewaySeconds: 600}}");
     Tokens issuer = new Tokens("k");
     String justExpired = "{'exp': %d}".formatted(Instant.now().getEpochSecond() - 5);
     assertThat(
             Stream.of(
-                    issuer.withSecret("hunter2-hunter2", justExpired),
+                    issuer.withSecret(SECRET, justExpired),
                     issuer.withSecret("other", GOOD),
                     issuer.signed(GOOD))
                 .map(token -> bearing(token).status()))
         .containsExactly(200, 401, 401);
+  }
+
+  @Test
+  void aSecretShorterThanItsHashWarnsAndWorks() throws Exception {
+    start("{jwt.secret: " + SECRET + "}");
+    Tokens issuer = new Tokens("k");
+    for (int bits : List.of(256, 512, 512)) {
+      assertThat(bearing(issuer.withSecret(bits, SECRET, GOOD)).status()).isEqualTo(200);
+    }
+    assertThat(bed.logLines())
+        .filteredOn(line -> line.contains("shorter than the hash"))
+        .singleElement(STRING)
+        .contains("routes[1].auth.jwt.secret", "HS512", "64");
+
+    bed.write(Files.readString(bed.file()).replace(SECRET, "hunter2"));
+    assertThat(bed.admin("POST /api/v1/reload").status()).isEqualTo(200);
+    for (int bits : List.of(256, 384, 512)) {
+      assertThat(bearing(issuer.withSecret(bits, "hunter2", GOOD)).status()).isEqualTo(200);
+      assertThat(bearing(issuer.withSecret(bits, "hunter", GOOD)).status()).isEqualTo(401);
+    }
+    assertThat(Configs.problems(Files.readString(bed.file())))
+        .isNotEmpty()
+        .allSatisfy(
+            line -> assertThat(line).contains("warning", "secret", "32").doesNotContain("hunter2"));
   }
 
   @Test
@@ -176,7 +286,7 @@ class AuthTest {
     Wire silent = keys.accept();
     assertThat(silent.readHead().target()).isEqualTo("/keys");
     assertThat(bed.call("GET /open").status()).isEqualTo(200);
-    assertThat(waiting.read().problem()).isEqualTo("401 unauthorized");
+    assertThat(waiting.read().problem()).isEqualTo("503 auth_unavailable");
     silent.awaitClose();
 
     AtomicReference<Tokens> current = new AtomicReference<>(first);
@@ -194,7 +304,7 @@ class AuthTest {
     AtomicInteger fetches = new AtomicInteger();
     KeySet keys =
         new KeySet(
-            URI.create("http://issuer.example"),
+            new KeySource.Published(URI.create("http://issuer.example"), ""),
             url ->
                 fetches.incrementAndGet() == 1
                     ? Future.succeededFuture(published)
@@ -203,10 +313,24 @@ class AuthTest {
     IntStream.range(0, 100).forEach(i -> keys.refresh());
     assertThat(fetches).hasValue(1);
     seconds.set(3599);
-    assertThat(keys.current()).isPresent();
+    assertThat(keys.current().isEmpty()).isFalse();
     assertThat(fetches).hasValue(2);
     seconds.set(3600);
-    assertThat(keys.current()).isEmpty();
+    assertThat(keys.current().isEmpty()).isTrue();
+  }
+
+  /** Returns what comes of a request, once explain has said the same. */
+  private String outcome(String... headers) {
+    Message answer = bed.call("GET /admin", headers);
+    String outcome = answer.status() == 200 ? "forward" : answer.json().getString("code");
+    JsonObject named = new JsonObject();
+    Stream.of(headers)
+        .map(line -> line.split(": ", 2))
+        .forEach(pair -> named.put(pair[0], pair[1]));
+    JsonObject question = JsonObject.of("method", "GET", "path", "/admin", "headers", named);
+    assertThat(bed.edit("POST /api/v1/explain", question.encode()).json().getString("outcome"))
+        .isEqualTo(outcome);
+    return outcome;
   }
 
   private Message bearing(String token) {

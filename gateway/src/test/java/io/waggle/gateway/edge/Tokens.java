@@ -27,7 +27,12 @@ final class Tokens {
   }
 
   String signed(String claims) throws GeneralSecurityException {
-    String content = unsigned("RS256", claims);
+    return signed("{'alg': 'RS256', 'kid': '" + id + "'}", claims);
+  }
+
+  /** Signs with RS256, whatever the header says. */
+  String signed(String header, String claims) throws GeneralSecurityException {
+    String content = part(header) + "." + part(claims);
     Signature signature = Signature.getInstance("SHA256withRSA");
     signature.initSign(keys.getPrivate());
     signature.update(content.getBytes(UTF_8));
@@ -35,16 +40,22 @@ final class Tokens {
   }
 
   String withSecret(String secret, String claims) throws GeneralSecurityException {
-    String content = unsigned("HS256", claims);
-    Mac mac = Mac.getInstance("HmacSHA256");
-    mac.init(new SecretKeySpec(secret.getBytes(UTF_8), "HmacSHA256"));
+    return withSecret(256, secret, claims);
+  }
+
+  String withSecret(int hashBits, String secret, String claims) throws GeneralSecurityException {
+    String content = unsigned("HS" + hashBits, claims);
+    Mac mac = Mac.getInstance("HmacSHA" + hashBits);
+    mac.init(new SecretKeySpec(secret.getBytes(UTF_8), mac.getAlgorithm()));
     return content + "." + encode(mac.doFinal(content.getBytes(UTF_8)));
   }
 
   String unsigned(String algorithm, String claims) {
-    return encode(JsonObject.of("alg", algorithm, "kid", id).toBuffer().getBytes())
-        + "."
-        + encode(claims.replace('\'', '"').getBytes(UTF_8));
+    return part(JsonObject.of("alg", algorithm, "kid", id).encode()) + "." + part(claims);
+  }
+
+  KeyPair keys() {
+    return keys;
   }
 
   String pem() {
@@ -53,24 +64,22 @@ final class Tokens {
         + "\n-----END PUBLIC KEY-----\n";
   }
 
-  String keySet() {
+  JsonObject jwk() {
     byte[] modulus = ((RSAPublicKey) keys.getPublic()).getModulus().toByteArray();
-    return JsonObject.of(
-            "keys",
-            JsonArray.of(
-                JsonObject.of(
-                    "kty",
-                    "RSA",
-                    "kid",
-                    id,
-                    "e",
-                    "AQAB",
-                    "n",
-                    encode(Arrays.copyOfRange(modulus, 1, modulus.length)))))
-        .encode();
+    String n = encode(Arrays.copyOfRange(modulus, 1, modulus.length));
+    return JsonObject.of("kty", "RSA", "kid", id, "e", "AQAB", "n", n);
   }
 
-  private static String encode(byte[] bytes) {
+  String keySet() {
+    return JsonObject.of("keys", JsonArray.of(jwk())).encode();
+  }
+
+  /** Encodes JSON in which single quotes stand for double ones. */
+  static String part(String json) {
+    return encode(json.replace('\'', '"').getBytes(UTF_8));
+  }
+
+  static String encode(byte[] bytes) {
     return Base64.getUrlEncoder().withoutPadding().encodeToString(bytes);
   }
 }
