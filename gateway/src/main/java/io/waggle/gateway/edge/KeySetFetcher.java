@@ -2,8 +2,8 @@ package io.waggle.gateway.edge;
 
 import io.vertx.core.Future;
 import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.RequestOptions;
 import io.waggle.lb.connect.Fetcher;
-import io.waggle.lb.time.Ticker;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.Set;
@@ -15,26 +15,30 @@ public final class KeySetFetcher {
   private static final int MAX_REDIRECTS = 5;
   private static final int MAX_BYTES = 1 << 20;
 
-  /** Requests wait for the fetch, so no further step begins after this time. */
-  private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(3);
+  /** For all redirects together, since requests wait for the fetch. */
+  private static final long TIMEOUT_SECONDS = 5;
 
   private final Fetcher fetcher;
-  private final Ticker ticker;
 
-  public KeySetFetcher(Fetcher fetcher, Ticker ticker) {
+  public KeySetFetcher(Fetcher fetcher) {
     this.fetcher = fetcher;
-    this.ticker = ticker;
   }
 
   public Future<Buffer> fetch(KeySource.Published source) {
     return Future.succeededFuture(source.url())
-        .compose(url -> get(url, source.ca(), MAX_REDIRECTS, ticker.nanos()));
+        .compose(url -> get(url, source.ca(), MAX_REDIRECTS))
+        .timeout(TIMEOUT_SECONDS, TimeUnit.SECONDS);
   }
 
-  private Future<Buffer> get(URI url, String ca, int redirectsLeft, long start) {
+  private Future<Buffer> get(URI url, String ca, int redirectsLeft) {
     String target = pathOf(url) + (url.getRawQuery() == null ? "" : "?" + url.getRawQuery());
+    RequestOptions request = Fetcher.request(URI.create(serverOf(url)), target, ca);
+    if (url.getRawAuthority().startsWith("[")) {
+      // Vert.x wants an IPv6 address in its brackets.
+      request.setHost(url.getHost());
+    }
     return fetcher
-        .fetch(Fetcher.request(URI.create(serverOf(url)), target, ca), Buffer.buffer(), MAX_BYTES)
+        .fetch(request, Buffer.buffer(), MAX_BYTES)
         .compose(
             answer -> {
               if (answer.status() == 200) {
@@ -44,10 +48,10 @@ public final class KeySetFetcher {
               if (location == null || !REDIRECTS.contains(answer.status())) {
                 return Future.failedFuture("status " + answer.status());
               }
-              if (redirectsLeft == 0 || ticker.nanos() - start > PATIENCE_NANOS) {
-                return Future.failedFuture("its redirects are too many, or too slow");
+              if (redirectsLeft == 0) {
+                return Future.failedFuture("it redirects more than " + MAX_REDIRECTS + " times");
               }
-              return get(follow(url, location), ca, redirectsLeft - 1, start);
+              return get(follow(url, location), ca, redirectsLeft - 1);
             });
   }
 

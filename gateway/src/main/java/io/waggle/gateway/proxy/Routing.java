@@ -56,7 +56,7 @@ public final class Routing {
 
   /** Makes the snapshot from before the first configuration. */
   public Routing(Ticker ticker, Events events, Fetcher fetcher, @Nullable SharedLimits shared) {
-    this(new KeySetFetcher(fetcher, ticker)::fetch, ticker, events, shared);
+    this(new KeySetFetcher(fetcher)::fetch, ticker, events, shared);
   }
 
   private Routing(

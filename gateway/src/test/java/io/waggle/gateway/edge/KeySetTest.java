@@ -160,6 +160,13 @@ class KeySetTest {
   }
 
   @Test
+  void theIssuerMayHaveAnIpv6Address() throws Exception {
+    FakeInstance server = bed.own(new FakeInstance("::1", 0)).answering(issuer.keySet());
+    assertThat(statuses(at("http://[::1]:" + server.port()))).containsExactly(200);
+    assertThat(server.last().header("Host")).isEqualTo("[::1]:" + server.port());
+  }
+
+  @Test
   void aPrivateAuthorityCountsOnItsOwnRouteAndNoRedirectLeavesTls() throws Exception {
     Pki pki = new Pki(bed.file().getParent(), "ca");
     new Pki(bed.file().getParent(), "stranger");
