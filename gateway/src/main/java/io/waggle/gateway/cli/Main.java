@@ -28,15 +28,25 @@ import picocli.CommandLine.ScopeType;
 public final class Main {
   static final int FAILED = 1;
 
-  /** Library defaults that cost every request something. A {@code -D} in JAVA_OPTS still wins. */
+  /**
+   * Library defaults that cost every request something, or do harm. A {@code -D} in JAVA_OPTS still
+   * wins.
+   */
   private static final Map<String, String> TUNING =
       Map.of(
-          "vertx.disableMetrics", "true",
-          "vertx.disableContextTimings", "true",
-          "vertx.disableWebsockets", "true",
+          // With it, Netty asks again at once after a failed accept, even when told to pause.
+          "io.netty.iouring.acceptMultiShotEnabled",
+          "false",
+          "vertx.disableMetrics",
+          "true",
+          "vertx.disableContextTimings",
+          "true",
+          "vertx.disableWebsockets",
+          "true",
           "vertx.logger-delegate-factory-class-name",
-              "io.vertx.core.logging.SLF4JLogDelegateFactory",
-          "io.netty.leakDetection.level", "disabled");
+          "io.vertx.core.logging.SLF4JLogDelegateFactory",
+          "io.netty.leakDetection.level",
+          "disabled");
 
   private Main() {}
 

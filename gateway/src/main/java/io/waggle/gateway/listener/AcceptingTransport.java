@@ -3,11 +3,15 @@ package io.waggle.gateway.listener;
 import static java.util.Objects.requireNonNull;
 
 import io.netty.bootstrap.ServerBootstrap;
+import io.netty.channel.ChannelOption;
 import io.vertx.core.transport.Transport;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 
-/** A transport as it is, but that each listening socket gets the {@link Acceptor}. */
+/**
+ * A transport as it is, but that each listening socket gets the {@link Acceptor}, and every other
+ * the {@link ReadSizes}.
+ */
 public record AcceptingTransport(Transport transport, Acceptor acceptor) implements Transport {
   @Override
   public String name() {
@@ -38,7 +42,13 @@ public record AcceptingTransport(Transport transport, Acceptor acceptor) impleme
             (self, method, arguments) -> {
               if (arguments != null
                   && arguments[arguments.length - 1] instanceof ServerBootstrap bootstrap) {
-                bootstrap.handler(acceptor);
+                bootstrap
+                    .handler(acceptor)
+                    .childOption(ChannelOption.RECVBUF_ALLOCATOR, acceptor.readSizes);
+              } else if (arguments != null
+                  && arguments[arguments.length - 1]
+                      instanceof io.netty.bootstrap.Bootstrap bootstrap) {
+                bootstrap.option(ChannelOption.RECVBUF_ALLOCATOR, acceptor.readSizes);
               }
               try {
                 return method.invoke(transport.implementation(), arguments);

@@ -32,6 +32,7 @@ public final class Acceptor extends ChannelInboundHandlerAdapter {
   private static final long PAUSE_MILLIS = 100;
   private static final Logger LOG = LoggerFactory.getLogger(Acceptor.class);
 
+  final ReadSizes readSizes;
   private final int maxConnections;
   private final MemoryBudget memory;
   private final Descriptors descriptors;
@@ -42,8 +43,13 @@ public final class Acceptor extends ChannelInboundHandlerAdapter {
   private final Map<EventExecutor, Clients> byEventLoop = new ConcurrentHashMap<>();
 
   public Acceptor(
-      int maxConnections, MemoryBudget memory, Descriptors descriptors, LimitHits hits) {
+      int maxConnections,
+      int eventLoops,
+      MemoryBudget memory,
+      Descriptors descriptors,
+      LimitHits hits) {
     this.memory = memory;
+    this.readSizes = new ReadSizes(memory, eventLoops);
     this.descriptors = descriptors;
     this.maxConnections = maxConnections;
     this.hits = hits;

@@ -9,8 +9,6 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.handler.codec.http2.Http2ConnectionHandler;
-import io.netty.handler.codec.http2.Http2Error;
-import io.netty.handler.codec.http2.Http2Stream;
 import io.netty.handler.stream.ChunkedWriteHandler;
 import io.netty.util.AttributeKey;
 import io.netty.util.NetUtil;
@@ -47,7 +45,7 @@ public final class ClientConnection {
   private final String addressText;
   private final Ledger.Account account;
   private long ownCost;
-  private @Nullable Http2Intakes streams;
+
   private boolean inputEnded;
   private @Nullable Http1Socket http1;
   private @Nullable Http2Socket http2;
@@ -144,7 +142,7 @@ public final class ClientConnection {
   /** Returns the HTTP/2 side of a connection that speaks it. */
   public Http2Socket http2() {
     if (http2 == null) {
-      http2 = new Http2Socket(channel, clients);
+      http2 = new Http2Socket(channel, clients, account, this::reset);
       addOwnCost(Footprint.HTTP2);
     }
     return http2;
@@ -168,11 +166,7 @@ public final class ClientConnection {
       }
       return intake;
     }
-    if (streams == null) {
-      streams =
-          new Http2Intakes(channel.pipeline().get(Http2ConnectionHandler.class), clients.ledger);
-    }
-    return streams.open(request);
+    return http2.open(request);
   }
 
   /**
@@ -187,25 +181,6 @@ public final class ClientConnection {
       state = last ? State.CLOSING : State.IDLE;
       timeout.set(
           last ? clients.limits.bodySilence() : draining ? LAST_CALL : clients.limits.idle());
-    }
-  }
-
-  /**
-   * Sends what can be sent of an HTTP/2 stream, and resets it if it would still hold memory then.
-   */
-  public void dropStream(long streamId) {
-    Http2ConnectionHandler handler = channel.pipeline().get(Http2ConnectionHandler.class);
-    channel.flush();
-    Http2Stream stream = handler == null ? null : handler.connection().stream((int) streamId);
-    if (stream != null) {
-      ChannelHandlerContext context = channel.pipeline().context(handler);
-      boolean answered = !handler.encoder().flowController().hasFlowControlled(stream);
-      handler.resetStream(
-          context,
-          stream.id(),
-          (answered ? Http2Error.NO_ERROR : Http2Error.INTERNAL_ERROR).code(),
-          context.newPromise());
-      context.flush();
     }
   }
 
@@ -240,6 +215,16 @@ public final class ClientConnection {
       state = State.IDLE;
       timeout.set(LAST_CALL);
     }
+  }
+
+  /** Closes the connection if it holds memory and carries no request, and says whether it did. */
+  boolean giveWay() {
+    boolean unused = state == State.IDLE || (state == State.READING_HEAD && partialHead);
+    if (unused) {
+      clients.hits.count(LimitHits.Limit.memory);
+      close();
+    }
+    return unused;
   }
 
   void onDecoded() {
@@ -344,10 +329,7 @@ public final class ClientConnection {
     public void channelRead(ChannelHandlerContext context, Object bytes) {
       if (speaksHttp2()) {
         http2();
-        context
-            .pipeline()
-            .addAfter(
-                context.name(), null, new UnfinishedFrames(account, ClientConnection.this::reset));
+
         state = State.IDLE;
         timeout.set(draining ? LAST_CALL : clients.limits.idle());
       } else {

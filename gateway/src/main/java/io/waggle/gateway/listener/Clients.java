@@ -8,7 +8,7 @@ import io.waggle.gateway.net.Limits;
 import io.waggle.gateway.net.Timeouts;
 import io.waggle.gateway.tls.ServerTls;
 import java.net.InetSocketAddress;
-import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -16,13 +16,16 @@ import java.util.function.Function;
 
 /** The clients of one event loop. */
 public final class Clients {
+  private static final int MOST_LOOKED_AT = 64;
+  private static final int CLOSED_FOR_ONE = 4;
+
   final Limits limits;
   final Timeouts timeouts;
   final LimitHits hits;
   final Ledger ledger;
   private final Function<InetSocketAddress, Terms> termsOfListener;
   private final CannedAnswers answers;
-  private final Set<ClientConnection> connections = new HashSet<>();
+  private final Set<ClientConnection> connections = new LinkedHashSet<>();
   private boolean draining;
 
   /** Whole HTTP/1 responses for a connection that has no request to answer. */
@@ -53,6 +56,9 @@ public final class Clients {
   }
 
   void welcome(Channel channel, InetSocketAddress listener, boolean admitted) {
+    if (ledger.isSpent()) {
+      makeRoom();
+    }
     Terms terms = termsOfListener.apply(listener);
     Optional<ServerTls> tls = terms.tls();
     if (!admitted) {
@@ -69,6 +75,19 @@ public final class Clients {
     channel.closeFuture().addListener(closed -> connections.remove(connection));
     if (draining) {
       connection.drain();
+    }
+  }
+
+  /** The oldest connections without a request give way to a new one. Busy ones go to the back. */
+  private void makeRoom() {
+    int closed = 0;
+    for (int i = Math.min(MOST_LOOKED_AT, connections.size());
+        i > 0 && closed < CLOSED_FOR_ONE && !connections.isEmpty();
+        i--) {
+      ClientConnection oldest = connections.iterator().next();
+      connections.remove(oldest);
+      connections.add(oldest);
+      closed += oldest.giveWay() ? 1 : 0;
     }
   }
 

@@ -1,7 +1,5 @@
 package io.waggle.gateway.listener;
 
-import static java.util.Objects.requireNonNullElse;
-
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -11,41 +9,38 @@ import io.netty.handler.codec.http2.Http2Error;
 import io.netty.handler.codec.http2.Http2Exception;
 import io.netty.handler.codec.http2.Http2Flags;
 import io.netty.handler.codec.http2.Http2FrameTypes;
-import io.netty.util.AttributeKey;
-import io.waggle.gateway.net.Limits;
+import io.waggle.gateway.net.Ledger;
 import java.nio.ByteBuffer;
-import java.util.concurrent.Semaphore;
 
 /**
  * Reads the head of each HTTP/2 frame before Netty does, for two things that no frame listener gets
- * to see: HEADERS on a stream that cannot have any, and a header block that is still arriving.
+ * to see: HEADERS on a stream that cannot have any, and the memory of a frame or header block that
+ * is still arriving.
  */
 final class FrameGuard extends ChannelInboundHandlerAdapter {
   private static final int PREFACE_BYTES = 24;
 
-  /** What all of a listener's clients may hold in unfinished blocks that are too large to serve. */
-  private static final int SHARED_EXCESS_BYTES = 16 << 20;
-
-  private static final AttributeKey<Semaphore> EXCESS =
-      AttributeKey.valueOf(FrameGuard.class, "excess");
-
   private final ChannelHandlerContext codecContext;
   private final Http2ConnectionHandler codec;
-  private final long freeBlockBytes;
+  private final Ledger.Account account;
+  private final Runnable onOverdrawn;
   private final RecentStreams streams = new RecentStreams();
   private final ByteBuffer head = ByteBuffer.allocate(Http2CodecUtil.FRAME_HEADER_LENGTH);
   private int bytesToNextHead = PREFACE_BYTES;
-  private long blockBytes;
-  private boolean blockEnds;
-  private int excessHeld;
+  private boolean inBlock;
+
+  /** What has come since the last whole frame, or the last whole header block. */
+  private long unfinished;
+
   private boolean failed;
 
   /** Must be in the pipeline before the client's preface. */
-  FrameGuard(ChannelHandlerContext codecContext, Limits limits) {
+  FrameGuard(ChannelHandlerContext codecContext, Ledger.Account account, Runnable onOverdrawn) {
+    this.account = account;
+    this.onOverdrawn = onOverdrawn;
     this.codecContext = codecContext;
     codec = (Http2ConnectionHandler) codecContext.handler();
-    freeBlockBytes =
-        Http2CodecUtil.calculateMaxHeaderListSizeGoAway(HeaderListLimit.servedBytes(limits));
+
     if (codec.connection().streamMayHaveExisted(Http2CodecUtil.HTTP_UPGRADE_STREAM_ID)) {
       streams.onHeaders(Http2CodecUtil.HTTP_UPGRADE_STREAM_ID);
       streams.onEnd(Http2CodecUtil.HTTP_UPGRADE_STREAM_ID);
@@ -63,9 +58,13 @@ final class FrameGuard extends ChannelInboundHandlerAdapter {
       return;
     }
     int at = bytes.readerIndex();
+    long before = unfinished;
     try {
       while (at < bytes.writerIndex()) {
-        at += bytesToNextHead > 0 ? skip(bytes.writerIndex() - at) : readHead(bytes, at);
+        int count = bytesToNextHead > 0 ? skip(bytes.writerIndex() - at) : readHead(bytes, at);
+        at += count;
+        unfinished =
+            bytesToNextHead == 0 && head.position() == 0 && !inBlock ? 0 : unfinished + count;
       }
     } catch (Http2Exception violation) {
       failed = true;
@@ -75,18 +74,17 @@ final class FrameGuard extends ChannelInboundHandlerAdapter {
       }
       return;
     }
+    // Netty's buffers grow by doubling.
+    account.charge(2 * (unfinished - before));
     context.fireChannelRead(bytes);
-  }
-
-  @Override
-  public void handlerRemoved(ChannelHandlerContext context) {
-    releaseExcess();
+    if (unfinished > before && account.isOverdrawn()) {
+      onOverdrawn.run();
+    }
   }
 
   private int skip(int available) {
     int count = Math.min(available, bytesToNextHead);
     bytesToNextHead -= count;
-    endBlockIfWhole();
     return count;
   }
 
@@ -97,7 +95,6 @@ final class FrameGuard extends ChannelInboundHandlerAdapter {
       head.clear();
       bytesToNextHead = head.getInt(0) >>> 8;
       onFrame(head.get(3), head.get(4), head.getInt(5) & Integer.MAX_VALUE);
-      endBlockIfWhole();
     }
     return count;
   }
@@ -116,45 +113,7 @@ final class FrameGuard extends ChannelInboundHandlerAdapter {
     if (type == Http2FrameTypes.HEADERS
         || type == Http2FrameTypes.PUSH_PROMISE
         || type == Http2FrameTypes.CONTINUATION) {
-      blockBytes += bytesToNextHead;
-      blockEnds = (flags & Http2Flags.END_HEADERS) != 0;
-      holdExcess();
+      inBlock = (flags & Http2Flags.END_HEADERS) == 0;
     }
-  }
-
-  private void holdExcess() throws Http2Exception {
-    // Netty refuses a longer frame, and ends the connection.
-    int more =
-        (int)
-            Math.min(
-                blockBytes - freeBlockBytes - excessHeld, Http2CodecUtil.DEFAULT_MAX_FRAME_SIZE);
-    if (more > 0) {
-      if (!sharedExcess().tryAcquire(more)) {
-        throw Http2Exception.connectionError(
-            Http2Error.ENHANCE_YOUR_CALM, "The headers are too large");
-      }
-      excessHeld += more;
-    }
-  }
-
-  private void endBlockIfWhole() {
-    if (blockEnds && bytesToNextHead == 0) {
-      blockEnds = false;
-      blockBytes = 0;
-      releaseExcess();
-    }
-  }
-
-  private void releaseExcess() {
-    if (excessHeld > 0) {
-      sharedExcess().release(excessHeld);
-      excessHeld = 0;
-    }
-  }
-
-  private Semaphore sharedExcess() {
-    Semaphore fresh = new Semaphore(SHARED_EXCESS_BYTES);
-    return requireNonNullElse(
-        codecContext.channel().parent().attr(EXCESS).setIfAbsent(fresh), fresh);
   }
 }

@@ -20,6 +20,7 @@ import io.vertx.core.MultiMap;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.impl.headers.HeadersAdaptor;
 import io.vertx.core.net.impl.VertxHandler;
+import io.waggle.gateway.net.Footprint;
 import io.waggle.gateway.net.Ledger;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -48,13 +49,16 @@ public final class Http1Socket extends ChannelDuplexHandler {
   private final Clients clients;
   private final Ledger.Account account;
   private final LongConsumer onDelivered = this::onDelivered;
-  private RequestDecoder decoder;
+  private @Nullable RequestDecoder decoder;
 
   /** The request whose body is being read. */
   private @Nullable Intake receiving;
 
   /** The request that is being answered. */
   private @Nullable Intake answering;
+
+  private @Nullable HttpRequest answeredHead;
+  private long leftOver;
 
   /** The cost of the heads and pieces that Vert.x has been given, and has not yet handed on. */
   private long backlog;
@@ -88,12 +92,13 @@ public final class Http1Socket extends ChannelDuplexHandler {
 
   /** Whether the connection should end with this response, to give its memory back. */
   public boolean holdsTooMuch() {
-    return decoder.holdsMuch() && !clients.ledger.canSpare(0);
+    return decoder != null && decoder.holdsMuch() && !clients.ledger.canSpare(0);
   }
 
   Intake beginAnswer(HttpRequest request) {
     Intake intake = requireNonNull(((RequestDecoder.Head) request).intake);
     answering = intake;
+    answeredHead = request;
     waitingRequests--;
     onDelivered(intake.headCost());
     return intake;
@@ -102,8 +107,27 @@ public final class Http1Socket extends ChannelDuplexHandler {
   void endAnswer() {
     if (answering != null) {
       answering.release();
+      if (midRequest && answering.equals(receiving)) {
+        keepLittleOf(requireNonNull(answeredHead));
+      }
       receiving = answering.equals(receiving) ? null : receiving;
       answering = null;
+      answeredHead = null;
+    }
+  }
+
+  /** Vert.x keeps a request until its end has been read, which a client can put off. */
+  private void keepLittleOf(HttpRequest head) {
+    head.headers().clear();
+    leftOver = Footprint.REQUEST + Footprint.ofHead(head.uri().length(), 0);
+    account.charge(leftOver);
+  }
+
+  private void onRequestRead() {
+    midRequest = false;
+    if (leftOver > 0) {
+      account.charge(-leftOver);
+      leftOver = 0;
     }
   }
 
@@ -235,6 +259,7 @@ public final class Http1Socket extends ChannelDuplexHandler {
 
   private void dropInput() {
     dropping = true;
+    decoder = null;
     if (context.pipeline().get(DECODER) != null) {
       context.pipeline().remove(DECODER);
     }
@@ -264,7 +289,7 @@ public final class Http1Socket extends ChannelDuplexHandler {
   }
 
   private void endRequest(Object end) {
-    midRequest = false;
+    onRequestRead();
     if (upgrading) {
       upgrading = false;
       early = Buffer.buffer();
@@ -278,7 +303,9 @@ public final class Http1Socket extends ChannelDuplexHandler {
    * request is never released if the client hangs up.
    */
   private HttpContent unpooled(HttpContent content) {
-    midRequest = !(content instanceof LastHttpContent) || content.decoderResult().isFailure();
+    if (content instanceof LastHttpContent && content.decoderResult().isSuccess()) {
+      onRequestRead();
+    }
     HttpContent copy = content.replace(VertxHandler.safeBuffer(content.content()));
     copy.setDecoderResult(content.decoderResult());
     return copy;

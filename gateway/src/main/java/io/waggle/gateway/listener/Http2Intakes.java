@@ -21,9 +21,16 @@ import org.jspecify.annotations.Nullable;
  * Gives each stream of a client an {@link Intake}, and an account that lasts as long as the stream.
  */
 final class Http2Intakes extends Http2FrameListenerDecorator {
+  /**
+   * Streams that have been refused are freed only after this read, so a flood of them must be
+   * stopped.
+   */
+  private static final int MAX_STREAMS_ON_CREDIT = 16;
+
   private final Http2Connection connection;
   private final Http2Connection.PropertyKey key;
   private final Ledger ledger;
+  private int streamsOnCredit;
 
   /** To be made at the first request, since Vert.x replaces the frame listener before that. */
   Http2Intakes(Http2ConnectionHandler handler, Ledger ledger) {
@@ -39,6 +46,7 @@ final class Http2Intakes extends Http2FrameListenerDecorator {
             Intake intake = stream.getProperty(key);
             if (intake != null) {
               intake.account().close();
+              streamsOnCredit = Math.max(0, streamsOnCredit - 1);
             }
           }
         });
@@ -83,6 +91,7 @@ final class Http2Intakes extends Http2FrameListenerDecorator {
       boolean end)
       throws Http2Exception {
     Intake intake = intakeOf(streamId);
+
     if (intake != null && !headers.isEmpty()) {
       MultiMap trailers = new io.vertx.core.http.impl.headers.HttpHeaders(headers);
       if (!Fields.areWellFormed(trailers)) {
@@ -92,6 +101,12 @@ final class Http2Intakes extends Http2FrameListenerDecorator {
     }
     super.onHeadersRead(context, streamId, headers, dependency, weight, exclusive, padding, end);
     shedIfOverdrawn(intake);
+    // Only now, since Vert.x cannot fail a connection that has a stream which it has not been
+    // shown.
+    if (intake == null && ledger.isSpent() && ++streamsOnCredit > MAX_STREAMS_ON_CREDIT) {
+      throw Http2Exception.connectionError(
+          Http2Error.INTERNAL_ERROR, "The gateway has no memory for more streams");
+    }
   }
 
   private @Nullable Intake intakeOf(int streamId) {

@@ -13,10 +13,13 @@ import io.netty.handler.codec.http2.Http2FrameListener;
 import io.netty.handler.codec.http2.Http2FrameListenerDecorator;
 import io.netty.handler.codec.http2.Http2Settings;
 import io.netty.handler.codec.http2.Http2Stream;
+import io.vertx.core.http.HttpServerRequest;
+import io.waggle.gateway.net.Ledger;
 import io.waggle.gateway.net.LimitHits;
 import io.waggle.gateway.net.Timeouts;
 import java.time.Duration;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** What Vert.x's API does not offer of a client's HTTP/2 connection. */
 @SuppressWarnings(
@@ -28,8 +31,11 @@ public final class Http2Socket {
   private final Http2ConnectionHandler handler;
   private final ChannelHandlerContext context;
   private final Timeouts timeouts;
+  private final Ledger ledger;
+  private @Nullable Http2Intakes intakes;
 
-  Http2Socket(Channel channel, Clients clients) {
+  Http2Socket(Channel channel, Clients clients, Ledger.Account account, Runnable onOverdrawn) {
+    ledger = clients.ledger;
     handler = channel.pipeline().get(Http2ConnectionHandler.class);
     context = channel.pipeline().context(handler);
     timeouts = clients.timeouts;
@@ -44,7 +50,9 @@ public final class Http2Socket {
                 }
               }
             });
-    channel.pipeline().addBefore(context.name(), null, new FrameGuard(context, clients.limits));
+    channel
+        .pipeline()
+        .addBefore(context.name(), null, new FrameGuard(context, account, onOverdrawn));
     decorate(listener -> new HeaderListLimit(listener, clients.limits));
   }
 
@@ -66,6 +74,30 @@ public final class Http2Socket {
             }
           }
         });
+  }
+
+  Intake open(HttpServerRequest request) {
+    if (intakes == null) {
+      intakes = new Http2Intakes(handler, ledger);
+    }
+    return intakes.open(request);
+  }
+
+  /**
+   * Sends what can be sent of a stream's response, and resets the stream so that it holds nothing.
+   */
+  public void drop(long streamId) {
+    context.channel().flush();
+    Http2Stream stream = handler.connection().stream((int) streamId);
+    if (stream != null) {
+      boolean answered = !handler.encoder().flowController().hasFlowControlled(stream);
+      handler.resetStream(
+          context,
+          stream.id(),
+          (answered ? Http2Error.NO_ERROR : Http2Error.INTERNAL_ERROR).code(),
+          context.newPromise());
+      context.flush();
+    }
   }
 
   /** Whether the client has yet to end its side of a stream. */

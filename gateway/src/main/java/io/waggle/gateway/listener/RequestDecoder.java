@@ -56,7 +56,8 @@ final class RequestDecoder extends VertxHttpRequestDecoder {
     super.decode(context, in, out);
     meter.consumed(before - in.readableBytes());
     if (out.isEmpty()) {
-      if (meter.settle(account, meter.lineBuffer() + in.readableBytes()) && account.isOverdrawn()) {
+      if (meter.settle(account, meter.lineBuffer() + HeadMeter.pinnedBy(in))
+          && account.isOverdrawn()) {
         onOverdrawn.run();
       }
       return;

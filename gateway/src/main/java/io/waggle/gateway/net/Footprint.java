@@ -12,7 +12,7 @@ public final class Footprint {
   public static final int TLS = 8 * 1024;
 
   /** What HTTP/2 adds to it, with both header tables. */
-  public static final int HTTP2 = 12 * 1024;
+  public static final int HTTP2 = 10 * 1024;
 
   /** A request's own objects, on both sides. */
   public static final int REQUEST = 2 * 1024;

@@ -1,5 +1,7 @@
 package io.waggle.gateway.net;
 
+import io.netty.buffer.ByteBuf;
+
 /**
  * Charges what an HTTP/1 decoder holds: input that waits, a head half parsed, and its line buffer.
  */
@@ -8,6 +10,11 @@ public final class HeadMeter {
   private int fields;
   private long charged;
   private long longestHead;
+
+  /** Input that waits for more keeps its whole buffer, which grows by doubling. */
+  public static long pinnedBy(ByteBuf input) {
+    return input.isReadable() ? input.capacity() : 0;
+  }
 
   public void consumed(int count) {
     bytes += count;

@@ -53,6 +53,11 @@ public final class Ledger {
     return budget.hasRoom(bytes, MemoryBudget.Need.OPTIONAL);
   }
 
+  /** Whether even what is under way is being ended. */
+  public boolean isSpent() {
+    return !budget.hasRoom(0, MemoryBudget.Need.UNDER_WAY);
+  }
+
   /** Whether requests are refused, or soon will be, so that idle and stalled holders should go. */
   public boolean isTight() {
     return budget.isTight();

@@ -22,8 +22,7 @@ public enum TransportChoice {
    * here.
    */
   public Transport load() {
-    // With it, Netty asks again at once after a failed accept, even when told to pause.
-    System.setProperty("io.netty.iouring.acceptMultiShotEnabled", "false");
+
     Transport transport =
         switch (this) {
           case IO_URING -> Transport.IO_URING;

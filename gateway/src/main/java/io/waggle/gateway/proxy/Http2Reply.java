@@ -92,7 +92,7 @@ final class Http2Reply extends Reply {
     Future<Void> sent =
         last.isReadable() ? response.end(BufferInternal.buffer(last)) : response.end();
     if (intake.account().isOverdrawn()) {
-      client.dropStream(response.streamId());
+      client.http2().drop(response.streamId());
     } else if (client.http2().isUploading(response.streamId())) {
       sent.onSuccess(ignored -> client.http2().stopUpload(response.streamId()));
     }

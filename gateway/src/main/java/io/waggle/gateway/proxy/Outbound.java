@@ -120,7 +120,7 @@ final class Outbound {
             NEVER_TRAILERS.contains(name.toString().toLowerCase(Locale.ROOT))
                 || routing.isIdentityHeader(name)
                 || ForwardingHeaders.isForged(name, false)
-                || edits.sets(name.toString()));
+                || edits.touches(name.toString()));
     return trailers.isEmpty() ? null : trailers;
   }
 }

@@ -3,6 +3,7 @@ package io.waggle.gateway.route;
 import io.vertx.core.MultiMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /** Headers that a route removes and then sets. */
 public final class HeaderEdits {
@@ -25,6 +26,11 @@ public final class HeaderEdits {
     for (int i = 0; i < names.length; i++) {
       headers.set(names[i], values[i]);
     }
+  }
+
+  /** Whether it sets or removes this header. */
+  public boolean touches(String name) {
+    return sets(name) || Stream.of(removed).anyMatch(name::equalsIgnoreCase);
   }
 
   public boolean sets(String name) {

@@ -43,7 +43,9 @@ final class Traffic {
     this.ticker = ticker;
     journal = new Journal(memory, ticker);
     descriptors = new Descriptors(hits);
-    acceptor = new Acceptor(process.limits().clientConnections(), memory, descriptors, hits);
+    acceptor =
+        new Acceptor(
+            process.limits().clientConnections(), process.eventLoops(), memory, descriptors, hits);
     data = Planes.data(process.transport(), process.eventLoops(), acceptor);
   }
 

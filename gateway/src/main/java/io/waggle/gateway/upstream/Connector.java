@@ -132,6 +132,6 @@ final class Connector {
     if (tls) {
       ClientTls.configure(options);
     }
-    return context.owner().createHttpClient(options);
+    return ClientTls.newClient(context.owner(), options);
   }
 }

@@ -147,7 +147,9 @@ final class Http1Codec
       super.decode(context, in, out);
       meter.consumed(before - in.readableBytes());
       if (out.isEmpty()) {
-        if (account != null && meter.settle(account, in.readableBytes()) && account.isOverdrawn()) {
+        if (account != null
+            && meter.settle(account, HeadMeter.pinnedBy(in))
+            && account.isOverdrawn()) {
           in.skipBytes(in.readableBytes());
           events.overdrawn();
         }

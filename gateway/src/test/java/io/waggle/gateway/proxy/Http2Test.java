@@ -123,14 +123,15 @@ class Http2Test {
   }
 
   @Test
-  void aResetAtTheClientsOwnGrpcDeadlineBlamesNoInstance() throws IOException {
+  void theClientsOwnGrpcDeadlineBlamesNoInstance() throws IOException {
     startWithHttp2Instance();
     Frames client =
         client()
             .request(
-                1, true, "POST", "/", "content-type", "application/grpc", "grpc-timeout", "1n");
+                1, true, "POST", "/", "content-type", "application/grpc", "grpc-timeout", "1S");
     Frames upstream = Frames.server(instance.accept());
-    upstream.numbers(Frames.RESET, upstream.next().stream(), 8);
+    assertThat(List.of(upstream.next().type(), upstream.next().type()))
+        .containsExactly(Frames.HEADERS, Frames.RESET);
     assertThat(client.next().fields()).containsEntry("grpc-status", "4");
     assertThat(bed.stat("s", "failures")).containsExactly(0);
     client.request(3, true, "POST", "/", "content-type", "application/grpc", "grpc-timeout", "1H");
