@@ -103,6 +103,10 @@ final class Http1Reply extends Reply {
     if (!trailers.isEmpty() && response.isChunked()) {
       HopByHop.copyEndToEnd(trailers, response.trailers(), "content-length");
     }
+    if (!request.isEnded()) {
+      // Vert.x keeps the response for as long as the request, and with these the whole exchange.
+      response.closeHandler(null).drainHandler(null);
+    }
     lastOnConnection |= client.sendsNoMore();
     client.endRequest(lastOnConnection);
     if (upgradeAsked && !lastOnConnection) {

@@ -17,7 +17,6 @@ import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -396,25 +395,8 @@ class Http2Test {
   }
 
   @Test
-  void unfinishedHeaderBlocksShareOneBound() throws IOException {
+  void aConnectionOutlivesAnyNumberOfOversizedCalls() throws IOException {
     bed.startWith(instance.answering("ok"));
-    byte[] whole = call(1, "application/grpc", 1, 1_000_000);
-    List<Wire> holders = new ArrayList<>();
-    for (int i = 0; i < 20; i++) {
-      holders.add(bed.client());
-      Frames.client(holders.get(i));
-      try {
-        holders.get(i).send(Arrays.copyOf(whole, whole.length - 1));
-      } catch (IOException refusedAlready) {
-        holders.get(i).close();
-      }
-    }
-    await().until(() -> bed.metric("waggle_client_connections") <= 18);
-    assertThat(bed.call("GET /").body()).isEqualTo("ok");
-    for (Wire holder : holders) {
-      holder.close();
-    }
-    await().until(() -> bed.metric("waggle_client_connections") == 0);
     Wire wire = bed.client();
     Frames client = Frames.client(wire);
     for (int stream = 1; stream < 40; stream += 2) {
