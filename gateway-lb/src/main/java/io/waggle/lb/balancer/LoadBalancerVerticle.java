@@ -1,10 +1,12 @@
 package io.waggle.lb.balancer;
 
-import io.reactivex.rxjava3.disposables.Disposable;
+import io.reactivex.rxjava3.disposables.CompositeDisposable;
 import io.vertx.core.Future;
 import io.vertx.core.VerticleBase;
 import io.waggle.lb.event.Events;
+import io.waggle.lb.event.ReloadEvents;
 import io.waggle.lb.instance.Instance;
+import io.waggle.lb.memory.MemoryBudget;
 import io.waggle.lb.ping.NetworkPings;
 import io.waggle.lb.ping.PingPolicy;
 import io.waggle.lb.ping.Pinger;
@@ -46,14 +48,22 @@ public final class LoadBalancerVerticle extends VerticleBase {
   private final Plugins plugins;
   private final Ticker ticker;
   private final Events events;
+  private final MemoryBudget memory;
   private InstanceRegistry registry;
   private NetworkPings pings;
   private Feeds feeds;
-  private Disposable following;
+  private final CompositeDisposable following = new CompositeDisposable();
   private Future<?> lastChange = Future.succeededFuture();
   private long lastPingTick;
 
   public LoadBalancerVerticle(Plugins plugins, Ticker ticker, Chance chance, Events events) {
+    this(plugins, ticker, chance, events, MemoryBudget.ofThisProcess());
+  }
+
+  /** The instances that registries list are charged to {@code memory}. */
+  public LoadBalancerVerticle(
+      Plugins plugins, Ticker ticker, Chance chance, Events events, MemoryBudget memory) {
+    this.memory = memory;
     this.cache = new InstanceCache(ticker, chance, events);
     this.plugins = plugins;
     this.events = events;
@@ -63,9 +73,10 @@ public final class LoadBalancerVerticle extends VerticleBase {
   @Override
   public Future<?> start() {
     registry = new InstanceRegistry(vertx);
-    following = registry.changes().subscribe(this::onChange);
+    following.add(registry.changes().subscribe(this::onChange));
     pings = new NetworkPings(vertx);
-    feeds = new Feeds(vertx, new FeedHost(), events);
+    feeds = new Feeds(vertx, new FeedHost(), events, ticker, memory);
+    following.add(ReloadEvents.follow(events, context, feeds::reloaded));
     Pinger pinger = new Pinger(pings, plugins.pings(), ticker);
     vertx.setPeriodic(PING_TICK_MILLIS, timer -> ping(pinger));
     vertx.setPeriodic(

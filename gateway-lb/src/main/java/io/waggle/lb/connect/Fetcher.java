@@ -1,7 +1,8 @@
 package io.waggle.lb.connect;
 
+import io.netty.util.NetUtil;
 import io.reactivex.rxjava3.core.Observable;
-import io.reactivex.rxjava3.core.ObservableEmitter;
+import io.vertx.core.Context;
 import io.vertx.core.Future;
 import io.vertx.core.MultiMap;
 import io.vertx.core.Promise;
@@ -9,26 +10,32 @@ import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpClientAgent;
 import io.vertx.core.http.HttpClientConnection;
-import io.vertx.core.http.HttpClientResponse;
+import io.vertx.core.http.HttpClientOptions;
 import io.vertx.core.http.RequestOptions;
-import io.vertx.core.json.DecodeException;
-import io.vertx.core.json.Json;
 import io.vertx.core.json.JsonObject;
-import io.vertx.core.parsetools.RecordParser;
+import io.vertx.core.net.SocketAddress;
 import io.waggle.lb.instance.Endpoint;
+import java.io.IOException;
 import java.net.URI;
 import java.time.Duration;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.IntConsumer;
 
 /** Makes the control plane's own HTTP requests, bounded in time and size. Safe on any thread. */
 public final class Fetcher implements Function<URI, Future<Buffer>> {
-  private static final long TIMEOUT_MILLIS = 3000;
+  static final Duration TIMEOUT = Duration.ofSeconds(3);
   private static final int MAX_DOCUMENT_BYTES = 1 << 20;
 
-  private final io.vertx.core.Context context;
+  private final Context context;
   private final HttpClientAgent client;
+
+  private final HttpClientAgent shortNameClient;
+
+  private final Dialer dialer;
+  private final WholeResponses wholeResponses;
+  private final LineResponses lineResponses = new LineResponses();
 
   /** A whole response. */
   public record Fetched(int status, MultiMap headers, Buffer body) {
@@ -37,9 +44,22 @@ public final class Fetcher implements Function<URI, Future<Buffer>> {
     }
   }
 
+  /** The server took the connection, and then did not bring its response to an end. */
+  public static final class BrokenOffException extends IOException {
+    private static final long serialVersionUID = 1;
+
+    BrokenOffException(Throwable cause) {
+      super("the response broke off", cause);
+    }
+  }
+
   public Fetcher(Vertx vertx) {
     context = vertx.getOrCreateContext();
-    client = vertx.createHttpClient();
+    HttpClientOptions options = new HttpClientOptions().setConnectTimeout((int) TIMEOUT.toMillis());
+    client = vertx.createHttpClient(options);
+    shortNameClient = vertx.createHttpClient(new HttpClientOptions(options).setForceSni(true));
+    dialer = new Dialer(vertx);
+    wholeResponses = new WholeResponses(vertx);
   }
 
   /**
@@ -51,7 +71,7 @@ public final class Fetcher implements Function<URI, Future<Buffer>> {
     Endpoint endpoint = Endpoint.parse(server.toString());
     RequestOptions request =
         new RequestOptions()
-            .setHost(endpoint.host())
+            .setHost(asInUrl(endpoint.host()))
             .setPort(endpoint.port())
             .setSsl(endpoint.tls())
             .setURI(path);
@@ -62,23 +82,15 @@ public final class Fetcher implements Function<URI, Future<Buffer>> {
 
   /** Reads a JSON object, or throws IllegalArgumentException. */
   public static JsonObject objectIn(Buffer text) {
-    try {
-      if (Json.decodeValue(text) instanceof JsonObject object) {
-        return object;
-      }
-      throw new IllegalArgumentException("the answer is no JSON object");
-    } catch (DecodeException e) {
-      throw new IllegalArgumentException("the answer is not JSON", e);
-    }
+    return BoundedJson.read(text, null, item -> {});
   }
 
   /** Returns the body of a small document that answers with 200. */
   @Override
   public Future<Buffer> apply(URI url) {
-    return fetch(
-            new RequestOptions().setAbsoluteURI(url.toString()),
-            Buffer.buffer(),
-            MAX_DOCUMENT_BYTES)
+    return Future.succeededFuture(url.toString())
+        .map(absolute -> new RequestOptions().setAbsoluteURI(absolute))
+        .compose(options -> fetch(options, Buffer.buffer(), MAX_DOCUMENT_BYTES))
         .compose(
             fetched ->
                 fetched.status() == 200
@@ -86,38 +98,21 @@ public final class Fetcher implements Function<URI, Future<Buffer>> {
                     : Future.failedFuture("status " + fetched.status()));
   }
 
+  /** Whatever goes wrong fails the future. */
   public Future<Fetched> fetch(RequestOptions options, Buffer body, int maxBytes) {
     Promise<Fetched> result = Promise.promise();
     context.runOnContext(
         ignored ->
-            client
-                .request(options.setConnectTimeout(TIMEOUT_MILLIS))
-                .compose(
-                    request ->
-                        (body.length() == 0
-                                ? request.exceptionHandler(result::tryFail).send()
-                                : request.exceptionHandler(result::tryFail).send(body))
-                            .compose(response -> read(response, maxBytes))
-                            .timeout(TIMEOUT_MILLIS, TimeUnit.MILLISECONDS)
-                            .onFailure(
-                                cause -> {
-                                  result.tryFail(cause);
-                                  request.connection().close();
-                                }))
-                .onComplete(result::tryComplete, cause -> result.tryFail(explained(cause))));
+            open(options, HttpClientAgent::request)
+                .compose(request -> wholeResponses.send(request, body, maxBytes))
+                .onComplete(result));
     return result.future();
   }
 
-  /** Vert.x's own message for a failed handshake does not say what was wrong. */
-  private static Throwable explained(Throwable failure) {
-    return failure instanceof javax.net.ssl.SSLException && failure.getCause() != null
-        ? failure.getCause()
-        : failure;
-  }
-
   /**
-   * Emits the lines of a long response, over a connection of its own. It completes however that
-   * ends, and after {@code limit} at the latest. Subscribe on the fetcher's context.
+   * Emits an empty line as a long response begins, and then its lines, over a connection of its
+   * own. One that breaks, or outlasts {@code limit}, ends in a {@link BrokenOffException}.
+   * Subscribe on the fetcher's context.
    *
    * @param onRefusal hears a status other than 200, and may throw
    */
@@ -125,72 +120,51 @@ public final class Fetcher implements Function<URI, Future<Buffer>> {
       RequestOptions options, int maxLineBytes, Duration limit, IntConsumer onRefusal) {
     return Observable.create(
         emitter -> {
-          Future<HttpClientConnection> connecting =
-              client.connect(options.setConnectTimeout(TIMEOUT_MILLIS));
-          long timer = context.owner().setTimer(limit.toMillis(), expired -> emitter.onComplete());
+          LineResponses.Reading reading =
+              lineResponses.new Reading(emitter, maxLineBytes, onRefusal);
+          Future<HttpClientConnection> connecting = open(options, HttpClientAgent::connect);
+          Vertx vertx = context.owner();
+          long timer =
+              vertx.setTimer(limit.toMillis(), expired -> reading.breakOff(new TimeoutException()));
           emitter.setCancellable(
               () -> {
-                context.owner().cancelTimer(timer);
+                vertx.cancelTimer(timer);
+                reading.close();
                 connecting.onSuccess(HttpClientConnection::close);
               });
           connecting
               .compose(
                   connection -> {
-                    connection.exceptionHandler(cause -> emitter.onComplete());
+                    connection.exceptionHandler(reading::breakOff);
                     return connection.request(options);
                   })
-              .onComplete(
-                  request ->
-                      request
-                          .exceptionHandler(cause -> emitter.onComplete())
-                          .send()
-                          .onComplete(
-                              response -> split(response, maxLineBytes, onRefusal, emitter),
-                              cause -> emitter.onComplete()),
-                  emitter::tryOnError);
+              .onComplete(reading::send, emitter::tryOnError);
         });
   }
 
-  private static void split(
-      HttpClientResponse response,
-      int maxLineBytes,
-      IntConsumer onRefusal,
-      ObservableEmitter<Buffer> emitter) {
-    response
-        .exceptionHandler(cause -> emitter.onComplete())
-        .endHandler(ended -> emitter.onComplete());
-    if (response.statusCode() == 200) {
-      response.handler(
-          RecordParser.newDelimited("\n")
-              .maxRecordSize(maxLineBytes)
-              .exceptionHandler(emitter::tryOnError)
-              .handler(
-                  line -> {
-                    if (line.length() > 1) {
-                      emitter.onNext(line);
-                    }
-                  }));
-    } else {
-      Future.succeededFuture()
-          .andThen(ignored -> onRefusal.accept(response.statusCode()))
-          .onComplete(accepted -> emitter.onComplete(), emitter::tryOnError);
-    }
+  /** Connects to one of the host's addresses. Host header and certificate go by the host itself. */
+  private <T> Future<T> open(
+      RequestOptions options, BiFunction<HttpClientAgent, RequestOptions, Future<T>> connect) {
+    return Future.succeededFuture(options)
+        .map(RequestOptions::getHost)
+        .compose(
+            host ->
+                dialer.dial(
+                    host,
+                    address ->
+                        connect.apply(
+                            Dialer.isShortName(host) ? shortNameClient : client,
+                            new RequestOptions(options)
+                                .setHost(asInUrl(host.replaceFirst("\\.$", "")))
+                                .setServer(
+                                    SocketAddress.inetSocketAddress(
+                                        options.getPort(),
+                                        asInUrl(NetUtil.toAddressString(address))))
+                                .setConnectTimeout(TIMEOUT.toMillis()))));
   }
 
-  private static Future<Fetched> read(HttpClientResponse response, int maxBytes) {
-    Promise<Fetched> whole = Promise.promise();
-    Buffer body = Buffer.buffer();
-    response
-        .exceptionHandler(whole::tryFail)
-        .handler(
-            piece -> {
-              if (body.length() > maxBytes || body.appendBuffer(piece).length() > maxBytes) {
-                whole.tryFail("the answer is larger than " + maxBytes + " bytes");
-              }
-            })
-        .endHandler(
-            ignored ->
-                whole.tryComplete(new Fetched(response.statusCode(), response.headers(), body)));
-    return whole.future();
+  /** Vert.x's HTTP client takes an IPv6 address only in brackets. */
+  private static String asInUrl(String host) {
+    return host.contains(":") && !host.startsWith("[") ? "[" + host + "]" : host;
   }
 }

@@ -4,20 +4,20 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
-import io.vertx.core.buffer.Buffer;
-import io.vertx.core.net.PemTrustOptions;
 import io.vertx.redis.client.Command;
-import io.vertx.redis.client.Redis;
 import io.vertx.redis.client.RedisConnection;
-import io.vertx.redis.client.RedisOptions;
 import io.vertx.redis.client.Request;
+import io.vertx.redis.client.Response;
+import io.waggle.lb.connect.Dialer;
 import io.waggle.lb.event.Event;
 import io.waggle.lb.event.Events;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,45 +30,68 @@ final class RedisLink {
   /** The longest that a request waits for a Redis that has gone silent. */
   private static final long CALL_MILLIS = 500;
 
-  private static final long CONNECT_MILLIS = 3000;
   private static final long CHECK_MILLIS = 1000;
-  private static final Rate CHECK =
-      new Rate(Rate.Strategy.FixedWindow, Integer.MAX_VALUE, Duration.ofSeconds(1), 1);
+  private static final Counter CHECK =
+      new Counter(
+          "check",
+          new Rate(Rate.Strategy.FixedWindow, Integer.MAX_VALUE, Duration.ofSeconds(1), 1));
 
   /**
    * Takes up to ARGV[5] permits, by Redis's clock alone. A window's last permits go out in ever
    * smaller batches, so that few are left unused at another gateway. A bucket's state is the
-   * microsecond at which it will be full again.
+   * microsecond at which it will be full again. An error names its command, which Redis does not do
+   * for one that an ACL forbids.
    */
   private static final String TAKE =
       """
       local limit, period, bucket, wanted = tonumber(ARGV[2]), tonumber(ARGV[3]), tonumber(ARGV[4]), tonumber(ARGV[5])
-      if ARGV[1] == 'FixedWindow' then
-        local left = limit - tonumber(redis.call('GET', KEYS[1]) or 0)
-        local granted = math.max(0, math.min(left, wanted, math.max(tonumber(ARGV[6]), math.floor(left / 8))))
-        redis.call('INCRBY', KEYS[1], granted)
-        local millis = redis.call('PTTL', KEYS[1])
-        if millis < 0 or millis > period then
-          millis = period
-          redis.call('PEXPIRE', KEYS[1], ARGV[3])
-        end
-        return {granted, (millis + 1) * 1000, granted < left and 0 or (millis + 1) * 1000}
+      local running = 'EVAL'
+      local function call(command, ...)
+        running = command
+        return redis.call(command, ...)
       end
-      local time = redis.call('TIME')
-      local now, spacing = time[1] * 1000000 + time[2], period * 1000 / limit
-      local owed = math.max(0, tonumber(redis.call('GET', KEYS[1]) or 0) - now)
-      local granted = math.max(0, math.min(wanted, math.floor(bucket - owed / spacing + 0.001)))
-      owed = owed + granted * spacing
-      redis.call('SET', KEYS[1], string.format('%.3f', now + owed), 'PX', string.format('%.0f', owed / 1000 + 1000))
-      return {granted, 1000000, math.ceil(math.max(0, owed - (bucket - 1) * spacing))}
+      local passed, result = pcall(function()
+        if ARGV[1] == 'FixedWindow' then
+          local left = limit - tonumber(call('GET', KEYS[1]) or 0)
+          local granted = math.max(0, math.min(left, wanted, math.max(tonumber(ARGV[6]), math.floor(left / 8))))
+          call('INCRBY', KEYS[1], granted)
+          local millis = call('PTTL', KEYS[1])
+          if millis < 0 or millis > period then
+            millis = period
+            call('PEXPIRE', KEYS[1], ARGV[3])
+          end
+          return {granted, (millis + 1) * 1000, granted < left and 0 or (millis + 1) * 1000}
+        end
+        local time = call('TIME')
+        local now, spacing = time[1] * 1000000 + time[2], period * 1000 / limit
+        local owed = math.max(0, tonumber(call('GET', KEYS[1]) or 0) - now)
+        local granted = math.max(0, math.min(wanted, math.floor(bucket - owed / spacing + 0.001)))
+        owed = owed + granted * spacing
+        call('SET', KEYS[1], string.format('%.3f', now + owed), 'PX', string.format('%.0f', owed / 1000 + 1000))
+        return {granted, 1000000, math.ceil(math.max(0, owed - (bucket - 1) * spacing))}
+      end)
+      if passed then
+        return result
+      end
+      return {err = (type(result) == 'table' and result.err or tostring(result)) .. ' (the command is ' .. running .. ')'}
       """;
 
   private final Vertx vertx;
   private final RedisServer server;
   private final Events events;
-  private final Redis client;
+  private final Dialer dialer;
+  private final RedisConnector connector;
   private volatile @Nullable RedisConnection connection;
   private volatile String trouble = "";
+  private String lastRefusal = "";
+
+  /**
+   * The counter whose call failed last. Until it passes, Redis is not up: an ACL or a key may let
+   * the check through, and fail this call each time.
+   */
+  private Counter suspect = CHECK;
+
+  private record Counter(String key, Rate rate) {}
 
   /**
    * What Redis has handed out.
@@ -82,28 +105,8 @@ final class RedisLink {
     this.vertx = vertx;
     this.server = server;
     this.events = events;
-    RedisOptions options =
-        new RedisOptions()
-            .setConnectionString(server.url().toString())
-            .setMaxWaitingHandlers(2 * MAX_CALLS);
-    options
-        .getNetClientOptions()
-        .setConnectTimeout((int) CONNECT_MILLIS)
-        .setHostnameVerificationAlgorithm("HTTPS");
-    if (!server.password().isEmpty()) {
-      options.setPassword(server.password());
-    }
-    if (!server.ca().isEmpty()) {
-      options
-          .getNetClientOptions()
-          .setTrustOptions(new PemTrustOptions().addCertValue(Buffer.buffer(server.ca())));
-    }
-    // Closes a connection whose handshake is never answered; the checks keep a good one busy.
-    options
-        .getNetClientOptions()
-        .setReadIdleTimeout((int) (2 * CONNECT_MILLIS))
-        .setIdleTimeoutUnit(TimeUnit.MILLISECONDS);
-    client = Redis.createClient(vertx, options);
+    dialer = new Dialer(vertx);
+    connector = new RedisConnector(vertx, server, 2 * MAX_CALLS);
   }
 
   boolean isUp() {
@@ -117,28 +120,38 @@ final class RedisLink {
 
   /** Connects or checks now, and again every second. Returns when this first time is over. */
   Future<?> keepUp() {
-    Future<?> checked = isUp() ? take("check", CHECK, 1, 1) : connect();
+    Future<?> checked = isUp() ? take(CHECK, 1, 1) : connect();
     return checked
         .otherwiseEmpty()
         .onComplete(done -> vertx.setTimer(CHECK_MILLIS, timer -> keepUp()));
   }
 
+  /** After a reload, the limit whose call has failed may be gone. */
+  void forgetSuspect() {
+    suspect = CHECK;
+  }
+
   /** Asks for {@code wanted} permits, of which requests are waiting for {@code needed}. */
   Future<Grant> take(String key, Rate rate, int wanted, int needed) {
+    return take(new Counter(key, rate), wanted, needed);
+  }
+
+  private Future<Grant> take(Counter counter, int wanted, int needed) {
     RedisConnection current = connection;
     return current == null
         ? Future.failedFuture("Redis is away")
-        : take(current, key, rate, wanted, needed)
+        : call(current, counter, wanted, needed)
             .timeout(CALL_MILLIS, TimeUnit.MILLISECONDS)
-            .onFailure(cause -> lose(current, cause));
+            .onFailure(cause -> lose(current, counter, cause));
   }
 
-  private Future<Grant> take(RedisConnection over, String key, Rate rate, int wanted, int needed) {
+  private Future<Grant> call(RedisConnection over, Counter counter, int wanted, int needed) {
+    Rate rate = counter.rate();
     return over.send(
             Request.cmd(Command.EVAL)
                 .arg(TAKE)
                 .arg(1)
-                .arg(server.keyPrefix() + key)
+                .arg(server.keyPrefix() + counter.key())
                 .arg(rate.strategy().name())
                 .arg(rate.limit())
                 .arg(rate.period().toMillis())
@@ -153,44 +166,67 @@ final class RedisLink {
                     answer.get(2).toLong() * 1000));
   }
 
-  /** Up means that the script runs, which a read-only replica or a narrow ACL would forbid. */
+  /** Looks the name up anew, since that is how a failover moves it to another server. */
   private Future<?> connect() {
-    return client
-        .connect()
-        .compose(
-            opened -> {
-              opened
-                  .exceptionHandler(cause -> lose(opened, cause))
-                  .endHandler(ended -> lose(opened, new IOException("it closed the connection")));
-              return take(opened, "check", CHECK, 1, 1)
-                  .timeout(CONNECT_MILLIS, TimeUnit.MILLISECONDS)
-                  .onFailure(cause -> opened.close())
-                  .map(opened);
-            })
+    return dialer
+        .dial(server.url().host(), this::connect)
         .onComplete(
             opened -> {
+              opened
+                  .exceptionHandler(cause -> lose(opened, CHECK, cause))
+                  .endHandler(
+                      ended -> lose(opened, CHECK, new IOException("it closed the connection")));
               connection = opened;
               trouble = "";
+              lastRefusal = "";
               events.good(event("Rate limits are shared through Redis at " + server, true));
             },
             this::report);
   }
 
-  private void lose(RedisConnection lost, Throwable cause) {
+  /**
+   * Up means that the script runs, which a read-only replica or a narrow ACL would forbid, and that
+   * it is as quick as a request needs it to be.
+   */
+  private Future<RedisConnection> connect(InetAddress address) {
+    return connector
+        .open(address)
+        .compose(
+            opened ->
+                call(opened, CHECK, 1, 1)
+                    .timeout(RedisConnector.TIMEOUT_MILLIS, TimeUnit.MILLISECONDS)
+                    .compose(
+                        checked ->
+                            call(opened, suspect, 0, 0).timeout(CALL_MILLIS, TimeUnit.MILLISECONDS))
+                    .onFailure(cause -> opened.close())
+                    .map(opened));
+  }
+
+  private void lose(RedisConnection lost, Counter failed, Throwable cause) {
     if (lost.equals(connection)) {
       connection = null;
+      suspect = failed;
       report(cause);
       lost.close();
     }
   }
 
+  /** The log hears of the loss, and of each new reason that Redis itself gives. */
   private void report(Throwable cause) {
+    String reason =
+        cause instanceof TimeoutException
+            ? "it does not answer in time"
+            : requireNonNullElse(cause.getMessage(), cause.getClass().getSimpleName());
     boolean news = trouble.isEmpty();
+    if (cause instanceof Response && !reason.equals(lastRefusal)) {
+      lastRefusal = reason;
+      news = true;
+    }
     trouble =
         "Redis at "
             + server
             + " is away, so this gateway enforces its rate limits alone: "
-            + requireNonNullElse(cause.getMessage(), cause.getClass().getSimpleName());
+            + reason;
     if (news) {
       events.bad(event(trouble, false));
     }

@@ -2,11 +2,13 @@ package io.waggle.lb.limit;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import io.reactivex.rxjava3.disposables.Disposable;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.VerticleBase;
 import io.waggle.lb.breaker.Bulkhead;
 import io.waggle.lb.event.Events;
+import io.waggle.lb.event.ReloadEvents;
 import io.waggle.lb.rule.StableHash;
 import io.waggle.lb.time.Ticker;
 import java.util.Optional;
@@ -27,6 +29,7 @@ public final class SharedLimits extends VerticleBase {
           .executor(Runnable::run)
           .build();
   private RedisLink link;
+  private Disposable reloads;
 
   public SharedLimits(RedisServer server, Ticker ticker, Events events) {
     this.server = server;
@@ -38,7 +41,14 @@ public final class SharedLimits extends VerticleBase {
   @Override
   public Future<?> start() {
     link = new RedisLink(vertx, server, events);
+    reloads = ReloadEvents.follow(events, context, link::forgetSuspect);
     return link.keepUp().timeout(START_SECONDS, TimeUnit.SECONDS).otherwiseEmpty();
+  }
+
+  @Override
+  public Future<?> stop() {
+    reloads.dispose();
+    return Future.succeededFuture();
   }
 
   public boolean isUp() {

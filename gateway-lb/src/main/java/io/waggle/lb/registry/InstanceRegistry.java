@@ -196,9 +196,12 @@ public final class InstanceRegistry {
   /** Reads an HTTP endpoint record, whose metadata may hold an instance's keys. */
   private static Listing toListing(Record found) {
     JsonObject location = requireNonNullElse(found.getLocation(), JsonObject.of());
-    return new Listing(
-        "discovery",
-        InstanceJson.read(
-            found.getMetadata().copy().put("url", location.getString(Record.ENDPOINT, ""))));
+    String url = location.getString(Record.ENDPOINT, "");
+    String host = location.getString("host", "");
+    if (host.contains(":") && !host.startsWith("[")) {
+      // HttpEndpoint leaves the brackets out of the URL that it makes.
+      url = url.replace("://" + host + ":", "://[" + host + "]:");
+    }
+    return new Listing("discovery", InstanceJson.read(found.getMetadata().copy().put("url", url)));
   }
 }

@@ -6,6 +6,7 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.channel.socket.SocketChannel;
 import io.netty.handler.codec.dns.DefaultDnsQuestion;
+import io.netty.handler.codec.dns.DnsQuestion;
 import io.netty.handler.codec.dns.DnsRawRecord;
 import io.netty.handler.codec.dns.DnsRecord;
 import io.netty.handler.codec.dns.DnsRecordType;
@@ -25,8 +26,8 @@ import io.vertx.core.spi.transport.Transport;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.BiFunction;
-import java.util.stream.Stream;
 
 /**
  * The questions of one round, on a socket of their own. Netty's resolver is used, since Vert.x's
@@ -35,6 +36,10 @@ import java.util.stream.Stream;
 final class DnsLookups {
   private static final long TIMEOUT_MILLIS = 1500;
 
+  /** Netty's default is resolv.conf's "attempts", too few for several servers and a CNAME. */
+  private static final int MAX_QUERIES = 16;
+
+  private final DnsReplies replies = new DnsReplies();
   private final DnsNameResolver resolver;
 
   record Address(String text, long ttl) {}
@@ -48,6 +53,8 @@ final class DnsLookups {
             .socketChannelFactory(
                 () -> (SocketChannel) transport.channelFactory(false).newChannel())
             .queryTimeoutMillis(TIMEOUT_MILLIS)
+            .maxQueriesPerResolve(MAX_QUERIES)
+            .dnsQueryLifecycleObserverFactory(replies)
             .nameServerProvider(
                 servers.isEmpty()
                     ? DnsServerAddressStreamProviders.platformDefault()
@@ -55,36 +62,28 @@ final class DnsLookups {
             .build();
   }
 
-  /** Some servers fail on AAAA alone, which does no harm while there are A records. */
-  Future<List<Address>> addresses(String name) {
-    BiFunction<ByteBuf, Long, Address> read =
-        (data, ttl) -> new Address(NetUtil.bytesToIpAddress(ByteBufUtil.getBytes(data)), ttl);
-    Future<List<Address>> version6 = ask(name, DnsRecordType.AAAA, read);
-    return ask(name, DnsRecordType.A, read)
-        .compose(
-            version4 ->
-                (version4.isEmpty() ? version6 : version6.otherwise(List.of()))
-                    .map(more -> Stream.concat(version4.stream(), more.stream()).toList()));
+  Future<List<Address>> addresses(String name, DnsRecordType family) {
+    return ask(
+        name,
+        family,
+        (data, ttl) -> new Address(NetUtil.bytesToIpAddress(ByteBufUtil.getBytes(data)), ttl));
   }
 
-  /** Reads each record from its data and TTL. A name that does not exist has none. */
+  /** Reads each record of a whole name from its data and TTL. One that does not exist has none. */
   <T> Future<List<T>> ask(String name, DnsRecordType type, BiFunction<ByteBuf, Long, T> read) {
-    Promise<List<T>> result = Promise.promise();
-    io.netty.util.concurrent.Future<List<DnsRecord>> asked =
-        resolver.resolveAll(new DefaultDnsQuestion(name, type));
-    asked.addListener(
-        done -> {
-          if (asked.isSuccess()) {
-            result.handle(
-                Future.succeededFuture(asked.getNow()).map(records -> readAll(records, read)));
-          } else if (saysThereIsNone(asked.cause())) {
-            result.complete(List.of());
-          } else {
-            Throwable cause = requireNonNullElse(asked.cause().getCause(), asked.cause());
-            result.fail("no " + type.name() + " answer for " + name + ": " + cause.getMessage());
-          }
-        });
-    return result.future();
+    DnsQuestion question = new DefaultDnsQuestion(name, type);
+    Promise<List<DnsRecord>> result = Promise.promise();
+    io.netty.util.concurrent.Future<List<DnsRecord>> asked = resolver.resolveAll(question);
+    asked.addListener(done -> result.complete(asked.getNow(), asked.cause()));
+    return result
+        .future()
+        .compose(
+            records -> Future.succeededFuture(readAll(records, read)),
+            cause ->
+                failureOf(question, cause)
+                    .map(reason -> "no " + type.name() + " answer for " + name + ": " + reason)
+                    .map(Future::<List<T>>failedFuture)
+                    .orElse(Future.succeededFuture(List.of())));
   }
 
   void close() {
@@ -102,10 +101,16 @@ final class DnsLookups {
     }
   }
 
-  private static boolean saysThereIsNone(Throwable failure) {
-    return failure instanceof UnknownHostException
-        && (failure.getCause() == null
-            || (failure.getCause() instanceof DnsErrorCauseException error
-                && error.getCode().equals(DnsResponseCode.NXDOMAIN)));
+  /** Empty if the name has no such records. */
+  private Optional<String> failureOf(DnsQuestion question, Throwable failure) {
+    Throwable cause = failure.getCause();
+    if (cause instanceof DnsErrorCauseException error) {
+      return Optional.of(error.getCode())
+          .filter(code -> !code.equals(DnsResponseCode.NXDOMAIN))
+          .map(DnsReplies::describe);
+    }
+    return failure instanceof UnknownHostException && cause == null
+        ? replies.failureOf(question)
+        : Optional.of(SourceClients.reason(requireNonNullElse(cause, failure)));
   }
 }

@@ -6,6 +6,7 @@ import io.netty.handler.codec.dns.DnsRecordType;
 import io.netty.util.NetUtil;
 import io.reactivex.rxjava3.core.Observable;
 import io.reactivex.rxjava3.core.Single;
+import io.waggle.lb.connect.ResolvConf;
 import io.waggle.lb.filter.SrvPriorityFilter;
 import io.waggle.lb.instance.Datacenter;
 import io.waggle.lb.instance.Endpoint;
@@ -13,7 +14,9 @@ import io.waggle.lb.instance.Instance;
 import io.waggle.lb.instance.InstanceStatus;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -31,6 +34,7 @@ public record DnsSource(
   private static final long MIN_SECONDS = 1;
   private static final long MAX_SECONDS = 30;
   private static final long EMPTY_SECONDS = 2;
+  private static final long TROUBLED_SECONDS = 5;
 
   /** The kind of record. */
   public enum Type {
@@ -47,6 +51,54 @@ public record DnsSource(
   private record Target(
       String host, int port, int weight, Map<String, String> properties, long ttl) {}
 
+  private record Listed(List<Target> targets, KnownAddresses.Hosts hosts) {}
+
+  /** Looks the name up, and remembers from round to round what a failure must not lose. */
+  private static final class Finder {
+    private final DnsSource source;
+    private final SourceMemory memory;
+    private final DnsSearch search = new DnsSearch();
+    private final Map<String, KnownAddresses> byWholeName = new HashMap<>();
+    private final KnownAddresses ofTargets;
+
+    Finder(DnsSource source, SourceMemory memory) {
+      this.source = source;
+      this.memory = memory;
+      this.ofTargets = new KnownAddresses("SRV target", memory);
+    }
+
+    Single<Listed> find(DnsLookups dns, List<String> names) {
+      byWholeName.keySet().retainAll(names);
+      return source.type() == Type.A
+          ? search.first(names, name -> host(dns, name), listed -> listed.hosts().isEmpty())
+          : search
+              .first(
+                  names,
+                  name ->
+                      SourceClients.single(
+                          () -> dns.ask(name, DnsRecordType.SRV, DnsSource::targetIn)),
+                  List::isEmpty)
+              .flatMap(targets -> targets(dns, targets));
+    }
+
+    private Single<Listed> host(DnsLookups dns, String name) {
+      Target only = new Target(name, source.port(), 1, Map.of(), MAX_SECONDS);
+      return byWholeName
+          .computeIfAbsent(name, key -> new KnownAddresses("name", memory))
+          .lookUp(dns, List.of(name))
+          .map(hosts -> new Listed(List.of(only), hosts));
+    }
+
+    /** The target "." says that the service is not offered. */
+    private Single<Listed> targets(DnsLookups dns, List<Target> all) {
+      List<Target> offered =
+          all.stream().filter(target -> !target.host().equals(".") && target.port() != 0).toList();
+      return ofTargets
+          .lookUp(dns, offered.stream().map(Target::host).distinct().toList())
+          .map(hosts -> new Listed(offered, hosts));
+    }
+  }
+
   @Override
   public String name() {
     return "dns";
@@ -59,18 +111,25 @@ public record DnsSource(
   }
 
   @Override
-  public Observable<List<Instance>> round(SourceClients clients) {
-    KnownAddresses known = new KnownAddresses();
-    return Single.using(
-            () -> new DnsLookups(clients.vertx, servers),
-            dns -> find(dns, known),
-            DnsLookups::close)
+  public Observable<Answer> round(SourceClients clients) {
+    Finder finder = new Finder(this, clients.memory);
+    return clients
+        .blocking(ResolvConf::ofThisSystem)
+        .flatMap(
+            system ->
+                Single.using(
+                    () -> new DnsLookups(clients.vertx, servers),
+                    dns -> finder.find(dns, system.candidates(domain)),
+                    DnsLookups::close))
         .flatMapObservable(
-            found -> {
+            listed -> {
+              List<Found> found = foundAt(listed, clients.memory);
+              String trouble = listed.hosts().trouble();
               long ttl = found.stream().mapToLong(Found::ttl).min().orElse(EMPTY_SECONDS);
+              long most = trouble.isEmpty() ? MAX_SECONDS : TROUBLED_SECONDS;
               return clients.holding(
-                  onePerAddress(found),
-                  Duration.ofSeconds(Math.max(MIN_SECONDS, Math.min(MAX_SECONDS, ttl))));
+                  new Answer(onePerAddress(found), trouble),
+                  Duration.ofSeconds(Math.max(MIN_SECONDS, Math.min(most, ttl))));
             });
   }
 
@@ -82,30 +141,16 @@ public record DnsSource(
     return List.copyOf(byId.values());
   }
 
-  private Single<List<Found>> find(DnsLookups dns, KnownAddresses known) {
-    Observable<Target> targets =
-        type == Type.A
-            ? Observable.just(new Target(domain, port, 1, Map.of(), MAX_SECONDS))
-            : SourceClients.single(() -> dns.ask(domain, DnsRecordType.SRV, DnsSource::targetIn))
-                .flattenAsObservable(all -> all)
-                // The target "." says that the service is not offered.
-                .filter(target -> !target.host().equals(".") && target.port() != 0);
-    return targets
-        .toList()
-        .flatMap(
-            all ->
-                known
-                    .lookUp(dns, all.stream().map(Target::host).distinct().toList())
-                    .map(byHost -> foundAt(all, byHost)));
-  }
-
-  private List<Found> foundAt(List<Target> targets, Map<String, List<DnsLookups.Address>> byHost) {
-    return targets.stream()
-        .flatMap(
-            target ->
-                byHost.getOrDefault(target.host(), List.of()).stream()
-                    .map(address -> found(target, address)))
-        .toList();
+  private List<Found> foundAt(Listed listed, SourceMemory memory) {
+    List<Found> found = new ArrayList<>();
+    for (Target target : listed.targets()) {
+      for (DnsLookups.Address address :
+          listed.hosts().addresses().getOrDefault(target.host(), List.of())) {
+        found.add(found(target, address));
+      }
+      memory.checkAnswer((long) found.size() * SourceMemory.INSTANCE_BYTES);
+    }
+    return found;
   }
 
   private Found found(Target target, DnsLookups.Address address) {

@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.BinaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** The slices of one Kubernetes service, as instances. */
@@ -24,7 +25,9 @@ public final class EndpointSlices {
           .thenComparing(instance -> instance.endpoint().host().contains(":"));
 
   private final Reading reading;
+  private final SourceMemory memory;
   private final Map<String, Slice> byName = new TreeMap<>();
+  private long bytes;
 
   /**
    * How endpoints become instances.
@@ -35,11 +38,38 @@ public final class EndpointSlices {
    */
   public record Reading(String port, String scheme, String region) {}
 
-  /** A slice's instances, or else what keeps its endpoints from being any. */
-  private record Slice(List<Instance> instances, String fault) {}
+  /**
+   * An endpoint.
+   *
+   * @param draining whether it terminates, but still serves
+   */
+  private record Pod(Instance instance, boolean draining) {
+    Instance asLastResort() {
+      return !draining
+          ? instance
+          : new Instance(
+              instance.id(),
+              instance.endpoint(),
+              instance.version(),
+              InstanceStatus.UP,
+              instance.weight(),
+              instance.datacenter(),
+              instance.properties(),
+              instance.operations());
+    }
+  }
 
-  EndpointSlices(Reading reading) {
+  /** A slice's pods, or else what keeps its endpoints from being any. */
+  private record Slice(String name, List<Pod> pods, String fault) {
+    long bytes() {
+      return 2L * (name.length() + fault.length())
+          + pods.stream().map(Pod::instance).mapToLong(SourceMemory::sizeOf).sum();
+    }
+  }
+
+  EndpointSlices(Reading reading, SourceMemory memory) {
     this.reading = reading;
+    this.memory = memory;
   }
 
   void put(@Nullable Object listed) {
@@ -74,36 +104,41 @@ public final class EndpointSlices {
                 + ports.stream()
                     .map(port -> Records.text(port, "name", "") + ":" + port.getValue("port"))
                     .toList();
-    byName.put(
-        nameOf(slice),
+    Slice read =
         new Slice(
+            nameOf(slice),
             chosen
                 .map(
                     port ->
                         Records.readAll(
-                            slice.getValue("endpoints"), endpoint -> instanceIn(endpoint, port)))
+                            slice.getValue("endpoints"), endpoint -> podIn(endpoint, port)))
                 .orElse(List.of()),
-            fault));
+            fault);
+    remove(slice);
+    byName.put(read.name(), read);
+    bytes += read.bytes();
+    memory.checkAnswer(bytes);
   }
 
   void remove(JsonObject slice) {
-    byName.remove(nameOf(slice));
+    Slice removed = byName.remove(nameOf(slice));
+    bytes -= removed == null ? 0 : removed.bytes();
   }
 
+  void clear() {
+    byName.clear();
+    bytes = 0;
+  }
+
+  /** As under kube-proxy, pods that terminate but still serve take the traffic if none is ready. */
   List<Instance> instances() {
+    List<Pod> pods = byName.values().stream().flatMap(slice -> slice.pods().stream()).toList();
+    boolean anyReady = pods.stream().anyMatch(pod -> pod.instance().status() == InstanceStatus.UP);
     Map<String, Instance> byId = new TreeMap<>();
-    byName
-        .values()
-        .forEach(
-            slice ->
-                slice
-                    .instances()
-                    .forEach(
-                        instance ->
-                            byId.merge(
-                                instance.id(),
-                                instance,
-                                java.util.function.BinaryOperator.minBy(BEST_FIRST))));
+    for (Pod pod : pods) {
+      Instance instance = anyReady ? pod.instance() : pod.asLastResort();
+      byId.merge(instance.id(), instance, BinaryOperator.minBy(BEST_FIRST));
+    }
     for (Slice slice : byName.values()) {
       if (byId.isEmpty() && !slice.fault().isEmpty()) {
         throw new IllegalArgumentException(slice.fault());
@@ -113,10 +148,10 @@ public final class EndpointSlices {
   }
 
   /**
-   * By the API's definition, readiness that is not stated counts as ready, and an endpoint's
+   * By the API's definition, an endpoint is ready and serving unless it says otherwise, and its
    * addresses are interchangeable.
    */
-  private Optional<Instance> instanceIn(JsonObject listed, JsonObject port) {
+  private Optional<Pod> podIn(JsonObject listed, JsonObject port) {
     return Records.items(listed.getValue("addresses"))
         .map(String::valueOf)
         .findFirst()
@@ -132,15 +167,21 @@ public final class EndpointSlices {
                       : Boolean.TRUE.equals(conditions.getValue("terminating"))
                           ? InstanceStatus.OUTOFSERVICE
                           : InstanceStatus.DOWN;
-              return new Instance(
-                  Records.text(Records.object(listed, "targetRef"), "name", endpoint.authority()),
-                  endpoint,
-                  "",
-                  status,
-                  1,
-                  new Datacenter("", reading.region(), Records.text(listed, "zone", "")),
-                  Map.of(),
-                  Set.of());
+              Instance instance =
+                  new Instance(
+                      Records.text(
+                          Records.object(listed, "targetRef"), "name", endpoint.authority()),
+                      endpoint,
+                      "",
+                      status,
+                      1,
+                      new Datacenter("", reading.region(), Records.text(listed, "zone", "")),
+                      Map.of(),
+                      Set.of());
+              return new Pod(
+                  instance,
+                  status == InstanceStatus.OUTOFSERVICE
+                      && !Boolean.FALSE.equals(conditions.getValue("serving")));
             });
   }
 

@@ -1,7 +1,5 @@
 package io.waggle.lb.source;
 
-import static java.util.Objects.requireNonNullElse;
-
 import io.reactivex.rxjava3.core.Observable;
 import io.reactivex.rxjava3.disposables.Disposable;
 import io.vertx.core.Future;
@@ -9,12 +7,15 @@ import io.vertx.core.Promise;
 import io.waggle.lb.event.Event;
 import io.waggle.lb.event.Events;
 import io.waggle.lb.instance.Instance;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Follows one source of one service. A failure leaves the last answer standing, and the source is
@@ -27,6 +28,9 @@ final class Feed {
   private static final int PINGS_AT_ONCE = 128;
   private static final int MAX_ERROR_CHARS = 400;
 
+  /** Each step of a source has its own timeout. This is for one that gets lost all the same. */
+  private static final Duration MAX_WAIT = Duration.ofSeconds(60);
+
   private final String service;
   private final Source source;
   private final SourceClients clients;
@@ -34,9 +38,13 @@ final class Feed {
   private final Events events;
   private final Promise<Void> firstAnswer = Promise.promise();
   private final Disposable following;
-  private List<Instance> published;
+  private @Nullable Observable<Answer> round;
+  private @Nullable List<Instance> listed;
+  private List<Instance> published = List.of();
+  private long publishedBytes;
   private int failures;
   private String failure = "";
+  private String publishFailure = "";
   private boolean keeping;
   private volatile SourceState state;
 
@@ -50,24 +58,33 @@ final class Feed {
       SourceClients clients,
       Feeds.Host host,
       Events events) {
-    this.published = inherited;
     this.service = service;
     this.source = source;
     this.clients = clients;
     this.host = host;
     this.events = events;
     state = new SourceState(source.name(), "", Optional.empty());
+    hold(inherited);
     following =
-        source
-            .round(clients)
-            .doOnNext(answer -> onAnswer())
+        Observable.defer(this::round)
+            .timeout(
+                clients
+                    .timer(MAX_WAIT)
+                    .flatMap(
+                        late ->
+                            Observable.error(
+                                new IllegalStateException(
+                                    "no answer within " + MAX_WAIT.toSeconds() + " s"))),
+                answer -> Observable.never())
+            .mapOptional(this::newsIn)
             .doOnComplete(() -> failures = 0)
             .retryWhen(errors -> errors.concatMap(this::backOff))
             .repeat()
-            .distinctUntilChanged()
             .switchMap(
-                answer ->
-                    answer.isEmpty() ? survivors() : Observable.just(new Update(answer, false)))
+                instances ->
+                    instances.isEmpty() && source.mayLoseItsData()
+                        ? survivors()
+                        : Observable.just(new Update(instances, false)))
             .subscribe(this::publish);
   }
 
@@ -94,21 +111,38 @@ final class Feed {
 
   void stop() {
     following.dispose();
+    clients.memory.charge(-publishedBytes);
+    publishedBytes = 0;
     firstAnswer.tryComplete();
   }
 
-  private void onAnswer() {
-    failure = "";
+  private Observable<Answer> round() {
+    if (round == null) {
+      round = source.round(clients);
+    }
+    return round;
+  }
+
+  /** Notes an answer, and returns its instances unless they are the same as before. */
+  private Optional<List<Instance>> newsIn(Answer answer) {
+    boolean news = !answer.instances().equals(listed);
+    if (news) {
+      try {
+        clients.memory.checkGrowth(SourceMemory.sizeOf(answer.instances()) - publishedBytes);
+      } catch (IllegalStateException full) {
+        // The source remembers its answer, which is what there is no room for.
+        round = null;
+        throw full;
+      }
+      listed = answer.instances();
+    }
+    failure = answer.trouble();
     report(Optional.of(Instant.now()));
+    return news ? Optional.of(answer.instances()) : Optional.empty();
   }
 
   private Observable<Long> backOff(Throwable cause) {
-    String message =
-        requireNonNullElse(cause.getMessage(), cause.getClass().getSimpleName())
-            .lines()
-            .findFirst()
-            .orElse("it failed");
-    failure = message.substring(0, Math.min(message.length(), MAX_ERROR_CHARS));
+    failure = SourceClients.reason(cause);
     report(state.lastAnswer());
     long ceiling = Math.min(MAX_BACK_OFF_MILLIS, FIRST_BACK_OFF_MILLIS << failures);
     failures += ceiling < MAX_BACK_OFF_MILLIS ? 1 : 0;
@@ -127,8 +161,8 @@ final class Feed {
                 Observable.fromIterable(published)
                     .flatMap(
                         instance ->
-                            SourceClients.single(
-                                    () -> host.ping(service, instance).otherwise(false))
+                            SourceClients.single(() -> host.ping(service, instance))
+                                .onErrorReturnItem(false)
                                 .filter(well -> well)
                                 .map(well -> instance)
                                 .toObservable(),
@@ -142,24 +176,48 @@ final class Feed {
 
   private void publish(Update update) {
     boolean unchanged = update.kept() && update.instances().size() == published.size();
-    published = update.instances();
+    hold(update.instances());
     keeping = update.kept();
     report(state.lastAnswer());
     if (unchanged) {
       firstAnswer.tryComplete();
-    } else {
-      host.publish(source.name(), service, published).onComplete(done -> firstAnswer.tryComplete());
+      return;
     }
+    Future.succeededFuture(published)
+        .compose(instances -> host.publish(source.name(), service, instances))
+        .onComplete(
+            done -> {
+              if (done.failed()) {
+                // So that the next answer is published, even if it is the same.
+                listed = null;
+              }
+              publishFailure = done.failed() ? SourceClients.reason(done.cause()) : "";
+              report(state.lastAnswer());
+              firstAnswer.tryComplete();
+            });
+  }
+
+  private void hold(List<Instance> instances) {
+    long bytes = SourceMemory.sizeOf(instances);
+    clients.memory.charge(bytes - publishedBytes);
+    published = instances;
+    publishedBytes = bytes;
   }
 
   private void report(Optional<Instant> lastAnswer) {
     SourceState before = state;
+    String error =
+        Stream.of(
+                failure,
+                publishFailure,
+                keeping ? "it lists nobody; instances that still pass a ping are kept" : "")
+            .filter(reason -> !reason.isEmpty())
+            .findFirst()
+            .orElse("");
     state =
         new SourceState(
             source.name(),
-            failure.isEmpty() && keeping
-                ? "it lists nobody; instances that still pass a ping are kept"
-                : failure,
+            error.substring(0, Math.min(error.length(), MAX_ERROR_CHARS)),
             lastAnswer);
     String subject = "The source " + source.name() + " of service " + service;
     Map<String, Object> details =

@@ -4,12 +4,15 @@ import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.waggle.lb.event.Events;
 import io.waggle.lb.instance.Instance;
+import io.waggle.lb.memory.MemoryBudget;
+import io.waggle.lb.time.Ticker;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiConsumer;
+import java.util.stream.Collectors;
 
 /** The feeds of all services. For the context that made it, but for {@link #states}. */
 public final class Feeds {
@@ -17,6 +20,7 @@ public final class Feeds {
   private final Host host;
   private final Events events;
   private final Map<String, Map<String, Feed>> byService = new ConcurrentHashMap<>();
+  private long configuredAt;
 
   /** What a feed needs from the balancer. */
   public interface Host {
@@ -26,14 +30,15 @@ public final class Feeds {
     Future<Boolean> ping(String service, Instance instance);
   }
 
-  public Feeds(Vertx vertx, Host host, Events events) {
-    this.clients = new SourceClients(vertx);
+  public Feeds(Vertx vertx, Host host, Events events, Ticker ticker, MemoryBudget memory) {
+    this.clients = new SourceClients(vertx, ticker, memory);
     this.host = host;
     this.events = events;
   }
 
   /** Follows the sources that are new or have changed, and returns when they have all answered. */
   public Future<?> start(Map<String, List<Source>> wanted) {
+    configuredAt = clients.ticker.nanos();
     List<Future<Void>> answers = new ArrayList<>();
     wanted.forEach(
         (service, sources) ->
@@ -72,6 +77,20 @@ public final class Feeds {
           }
         });
     byService.values().removeIf(Map::isEmpty);
+    clients
+        .sessions
+        .keySet()
+        .retainAll(
+            wanted.values().stream()
+                .flatMap(List::stream)
+                .filter(ServiceCenterSource.class::isInstance)
+                .map(source -> ((ServiceCenterSource) source).registry())
+                .collect(Collectors.toSet()));
+  }
+
+  /** Tries a refused password once more, unless this very reload has done so. */
+  public void reloaded() {
+    clients.sessions.values().forEach(session -> session.forgetRefusalBefore(configuredAt));
   }
 
   /** Completes once every source that is followed now has answered. */

@@ -22,37 +22,62 @@ final class Records {
   private Records() {}
 
   /**
-   * Skips a record that cannot be read, since one instance's mistake must not freeze the others. If
-   * none can be read, it throws.
+   * Reads a list's records one by one. It skips one that cannot be read, since one instance's
+   * mistake must not freeze the others.
    */
-  static <T> List<T> readAll(@Nullable Object list, Function<JsonObject, Optional<T>> read) {
-    List<T> found = new ArrayList<>();
-    List<String> faults = new ArrayList<>();
-    items(list)
-        .forEach(
-            item -> {
-              try {
-                read.apply((JsonObject) requireNonNullElse(item, "null")).ifPresent(found::add);
-              } catch (IllegalArgumentException | ClassCastException e) {
-                faults.add(
-                    e instanceof ClassCastException
-                        ? "a field has the wrong type"
-                        : String.valueOf(e.getMessage()));
-              }
-            });
-    if (!faults.isEmpty() && found.isEmpty()) {
-      throw new IllegalArgumentException("no record of the answer can be read: " + faults.get(0));
+  static final class Reader<T> {
+    private final Function<JsonObject, Optional<T>> read;
+    private final List<T> found = new ArrayList<>();
+    private int skipped;
+    private String firstFault = "";
+
+    Reader(Function<JsonObject, Optional<T>> read) {
+      this.read = read;
     }
-    if (!faults.isEmpty()) {
-      LOG.warn("Skipping {} of a registry's records: {}", faults.size(), faults.get(0));
+
+    /** Returns what the record has added. */
+    Optional<T> add(@Nullable Object item) {
+      try {
+        Optional<T> value = read.apply((JsonObject) requireNonNullElse(item, "null"));
+        value.ifPresent(found::add);
+        return value;
+      } catch (IllegalArgumentException | ClassCastException e) {
+        if (skipped++ == 0) {
+          firstFault =
+              e instanceof ClassCastException
+                  ? "a field has the wrong type"
+                  : SourceClients.reason(e);
+        }
+        return Optional.empty();
+      }
     }
-    return found;
+
+    /** Throws if there were records, and none could be read. */
+    List<T> all() {
+      if (skipped > 0 && found.isEmpty()) {
+        throw new IllegalArgumentException("no record of the answer can be read: " + firstFault);
+      }
+      if (skipped > 0) {
+        LOG.warn("Skipping {} of a registry's records: {}", skipped, firstFault);
+      }
+      return found;
+    }
   }
 
-  static Stream<Object> items(@Nullable Object list) {
+  static <T> List<T> readAll(@Nullable Object list, Function<JsonObject, Optional<T>> read) {
+    Reader<T> reader = new Reader<>(read);
+    items(list).forEach(reader::add);
+    return reader.all();
+  }
+
+  static void requireList(@Nullable Object list) {
     if (list != null && !(list instanceof JsonArray)) {
       throw new IllegalArgumentException("the answer has something else where a list belongs");
     }
+  }
+
+  static Stream<Object> items(@Nullable Object list) {
+    requireList(list);
     return list == null ? Stream.empty() : ((JsonArray) list).stream();
   }
 

@@ -1,84 +1,107 @@
 package io.waggle.lb.source;
 
-import static java.util.Objects.requireNonNull;
-
 import io.vertx.core.Future;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.RequestOptions;
 import io.vertx.core.json.JsonObject;
 import io.waggle.lb.connect.Fetcher;
+import io.waggle.lb.time.Ticker;
 import java.net.URI;
+import java.time.Duration;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** Calls Service Center, with one token and at the address that last worked. For one context. */
 final class ServiceCenterSession {
-  private static final int MAX_ANSWER_BYTES = 32 << 20;
+  private static final int MAX_LOGIN_BYTES = 64 << 10;
+  private static final String ACCOUNT_BLOCKED = "403201";
 
-  /**
-   * The server bans an account after a few wrong passwords, so a refused login is not repeated at
-   * once for each service.
-   */
-  private static final long LOGIN_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(5);
+  /** So that a login which failed is not repeated at once for each service. */
+  private static final Duration AFTER_FAILURE = Duration.ofSeconds(5);
+
+  /** The server bans an account on its third wrong password, and forgives one an hour. */
+  private static final Duration AFTER_REFUSAL = Duration.ofHours(1);
+
+  /** During a ban the server looks at no password, and counts no failure. */
+  private static final Duration AFTER_BAN = Duration.ofMinutes(5);
 
   private final ServiceCenter registry;
   private final Fetcher fetcher;
+  private final Ticker ticker;
+  private final int maxAnswerBytes;
   private final Map<URI, Login> logins = new HashMap<>();
+  private Future<?> lastLogin = Future.succeededFuture();
+  private @Nullable Refusal refusal;
   private int working;
 
+  /** The token is empty where the server wants none. */
   private record Login(Future<String> token, long at) {}
 
-  ServiceCenterSession(ServiceCenter registry, Fetcher fetcher) {
+  /** It holds for every address, since they share their accounts. */
+  private record Refusal(String reason, long at, Duration pause) {}
+
+  ServiceCenterSession(ServiceCenter registry, Fetcher fetcher, Ticker ticker, int maxAnswerBytes) {
     this.registry = registry;
     this.fetcher = fetcher;
-  }
-
-  ServiceCenter registry() {
-    return registry;
+    this.ticker = ticker;
+    this.maxAnswerBytes = maxAnswerBytes;
   }
 
   /** Asks each address in turn, until {@code read} accepts an answer. */
   <T> Future<T> get(String path, Function<Fetcher.Fetched, T> read) {
-    return get(path, read, working, registry.addresses().size());
+    return get(path, read, working, registry.addresses().size(), new LinkedHashMap<>());
   }
 
-  private <T> Future<T> get(String path, Function<Fetcher.Fetched, T> read, int index, int left) {
+  /** Allows one more login, unless the password was refused since {@code time}. */
+  void forgetRefusalBefore(long time) {
+    if (refusal != null && refusal.at() - time < 0) {
+      refusal = null;
+      logins.values().removeIf(login -> login.token().failed());
+    }
+  }
+
+  /** Returns Service Center's own code for an error, or empty. */
+  static String errorCode(Fetcher.Fetched answer) {
+    try {
+      return String.valueOf(answer.json().getValue("errorCode", ""));
+    } catch (IllegalArgumentException notJson) {
+      return "";
+    }
+  }
+
+  private <T> Future<T> get(
+      String path,
+      Function<Fetcher.Fetched, T> read,
+      int index,
+      int left,
+      Map<String, String> failures) {
     URI address = registry.addresses().get(index);
-    return authorized(address, path, true)
+    return Future.succeededFuture()
+        .compose(ignored -> authorized(address, path, true))
         .map(read)
         .onSuccess(answer -> working = index)
         .recover(
-            cause ->
-                left > 1
-                    ? get(path, read, (index + 1) % registry.addresses().size(), left - 1)
-                    : Future.failedFuture(address + ": " + cause.getMessage()));
+            cause -> {
+              failures.computeIfAbsent(
+                  SourceClients.reason(cause), reason -> address + ": " + reason);
+              return left > 1
+                  ? get(path, read, (index + 1) % registry.addresses().size(), left - 1, failures)
+                  : Future.failedFuture(String.join("; ", failures.values()));
+            });
   }
 
   private Future<Fetcher.Fetched> authorized(URI address, String path, boolean mayLogInAgain) {
     if (registry.account().isEmpty()) {
-      return fetcher.fetch(request(address, path), Buffer.buffer(), MAX_ANSWER_BYTES);
+      return fetch(address, path, "");
     }
-    Login login =
-        requireNonNull(
-            logins.compute(
-                address,
-                (ignored, known) ->
-                    known == null
-                            || (known.token().failed()
-                                && System.nanoTime() - known.at() > LOGIN_PAUSE_NANOS)
-                        ? logIn(address)
-                        : known));
+    Login login = loginAt(address);
     return login
         .token()
-        .compose(
-            token ->
-                fetcher.fetch(
-                    request(address, path).putHeader("Authorization", "Bearer " + token),
-                    Buffer.buffer(),
-                    MAX_ANSWER_BYTES))
+        .compose(token -> fetch(address, path, token))
         .compose(
             answer -> {
               if (answer.status() == 401 && mayLogInAgain) {
@@ -89,33 +112,78 @@ final class ServiceCenterSession {
             });
   }
 
-  private Login logIn(URI address) {
-    RequestOptions request =
-        request(address, "/v4/token")
-            .setMethod(HttpMethod.POST)
-            .putHeader("Content-Type", "application/json");
-    Future<String> token =
-        fetcher
-            .fetch(
-                request,
-                JsonObject.of("name", registry.account(), "password", registry.password())
-                    .toBuffer(),
-                MAX_ANSWER_BYTES)
-            .map(
-                answer -> {
-                  if (answer.status() == 200
-                      && answer.json().getValue("token") instanceof String given
-                      && given.matches("[!-~]+")) {
-                    return given;
-                  }
-                  throw new IllegalStateException(
-                      "the login of "
-                          + registry.account()
-                          + " got status "
-                          + answer.status()
-                          + " and no token");
-                });
-    return new Login(token, System.nanoTime());
+  private Future<Fetcher.Fetched> fetch(URI address, String path, String token) {
+    RequestOptions request = request(address, path);
+    if (!token.isEmpty()) {
+      request.putHeader("Authorization", "Bearer " + token);
+    }
+    return fetcher.fetch(request, Buffer.buffer(), maxAnswerBytes);
+  }
+
+  /** Logins take turns, so that a wrong password is not on its way to several addresses at once. */
+  private Login loginAt(URI address) {
+    Login login = logins.get(address);
+    if (login == null || (login.token().failed() && hasPassed(AFTER_FAILURE, login.at()))) {
+      login = new Login(lastLogin.transform(earlier -> logIn(address)), ticker.nanos());
+      lastLogin = login.token();
+      logins.put(address, login);
+    }
+    return login;
+  }
+
+  private Future<String> logIn(URI address) {
+    if (refusal != null && !hasPassed(refusal.pause(), refusal.at())) {
+      return Future.failedFuture(refusal.reason());
+    }
+    return fetcher
+        .fetch(
+            request(address, "/v4/token")
+                .setMethod(HttpMethod.POST)
+                .putHeader("Content-Type", "application/json"),
+            JsonObject.of("name", registry.account(), "password", registry.password()).toBuffer(),
+            MAX_LOGIN_BYTES)
+        .compose(this::tokenIn);
+  }
+
+  private Future<String> tokenIn(Fetcher.Fetched answer) {
+    int status = answer.status();
+    if (status == 200
+        && answer.json().getValue("token") instanceof String token
+        && token.matches("[!-~]+")) {
+      return Future.succeededFuture(token);
+    }
+    return switch (status) {
+      // A server without RBAC has no such path, and answers everybody.
+      case 404 -> Future.succeededFuture("");
+      case 400, 401, 403 -> {
+        refusal = refusalIn(answer);
+        yield Future.failedFuture(refusal.reason());
+      }
+      default ->
+          Future.failedFuture(
+              "the login of " + registry.account() + " got status " + status + " and no token");
+    };
+  }
+
+  private Refusal refusalIn(Fetcher.Fetched answer) {
+    String login = "the login of " + registry.account() + " got status " + answer.status();
+    return errorCode(answer).equals(ACCOUNT_BLOCKED)
+        ? new Refusal(
+            login
+                + ": the account is banned after wrong passwords. It is tried again after a reload,"
+                + " or in 5 minutes",
+            ticker.nanos(),
+            AFTER_BAN)
+        : new Refusal(
+            login
+                + ": the name or password was refused; check servicecomb.credentials.account. To"
+                + " avoid a ban, it is tried again only after a reload, or in an hour",
+            ticker.nanos(),
+            AFTER_REFUSAL);
+  }
+
+  private boolean hasPassed(Duration pause, long since) {
+    return ticker.nanos() - since >= pause.toNanos();
   }
 
   private RequestOptions request(URI address, String path) {

@@ -3,9 +3,11 @@ package io.waggle.lb.source;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import io.netty.handler.codec.http.QueryStringEncoder;
 import io.reactivex.rxjava3.core.Observable;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonObject;
+import io.waggle.lb.connect.BoundedJson;
 import io.waggle.lb.connect.Fetcher;
 import io.waggle.lb.instance.Datacenter;
 import io.waggle.lb.instance.Endpoint;
@@ -16,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -25,7 +28,7 @@ public record ServiceCenterSource(ServiceCenter registry, String application, St
     implements Source {
   private static final String UNKNOWN_SERVICE = "400012";
 
-  private record Answer(List<Instance> instances, String revision) {}
+  private record Listed(List<Instance> instances, String revision) {}
 
   @Override
   public String name() {
@@ -41,17 +44,16 @@ public record ServiceCenterSource(ServiceCenter registry, String application, St
   }
 
   @Override
-  public Observable<List<Instance>> round(SourceClients clients) {
-    AtomicReference<Answer> last = new AtomicReference<>(new Answer(List.of(), ""));
-    return SourceClients.single(
-            () -> ask(clients.sessionWith(registry), requireNonNull(last.get())))
+  public Observable<Answer> round(SourceClients clients) {
+    AtomicReference<Listed> last = new AtomicReference<>(new Listed(List.of(), ""));
+    return SourceClients.single(() -> ask(clients, requireNonNull(last.get())))
         .doOnSuccess(last::set)
-        .flatMapObservable(answer -> clients.holding(answer.instances(), registry.interval()));
+        .flatMapObservable(
+            listed -> clients.holding(new Answer(listed.instances(), ""), registry.interval()));
   }
 
-  private Future<Answer> ask(ServiceCenterSession session, Answer last) {
-    io.netty.handler.codec.http.QueryStringEncoder path =
-        new io.netty.handler.codec.http.QueryStringEncoder("/v4/default/registry/instances");
+  private Future<Listed> ask(SourceClients clients, Listed last) {
+    QueryStringEncoder path = new QueryStringEncoder("/v4/default/registry/instances");
     path.addParam("appId", application);
     path.addParam("serviceName", service);
     // Older servers need a rule, and newer ones ignore it. Routes apply their own.
@@ -62,30 +64,48 @@ public record ServiceCenterSource(ServiceCenter registry, String application, St
     if (!last.revision().isEmpty()) {
       path.addParam("rev", last.revision());
     }
-    return session.get(
-        path.toString(),
-        fetched -> fetched.status() == 304 && !last.revision().isEmpty() ? last : read(fetched));
+    return clients
+        .sessionWith(registry)
+        .get(
+            path.toString(),
+            fetched ->
+                fetched.status() == 304 && !last.revision().isEmpty()
+                    ? last
+                    : read(fetched, clients.memory));
   }
 
-  private static Answer read(Fetcher.Fetched fetched) {
+  private static Listed read(Fetcher.Fetched fetched, SourceMemory memory) {
     if (fetched.status() == 400
-        && UNKNOWN_SERVICE.equals(String.valueOf(fetched.json().getValue("errorCode")))) {
-      return new Answer(List.of(), "");
+        && ServiceCenterSession.errorCode(fetched).equals(UNKNOWN_SERVICE)) {
+      return new Listed(List.of(), "");
     }
     if (fetched.status() != 200) {
-      throw new IllegalStateException(
-          "status "
-              + fetched.status()
-              + (fetched.status() == 401 ? "; check servicecomb.credentials.account" : ""));
+      String cure =
+          switch (fetched.status()) {
+            case 401 -> "; check servicecomb.credentials.account";
+            case 403 -> "; the account's roles do not let it read this service";
+            default -> "";
+          };
+      throw new IllegalStateException("status " + fetched.status() + cure);
     }
-    JsonObject body = fetched.json();
+    Records.Reader<Instance> instances = new Records.Reader<>(ServiceCenterSource::instanceIn);
+    AtomicLong size = new AtomicLong();
+    JsonObject body =
+        BoundedJson.read(
+            fetched.body(),
+            "instances",
+            item ->
+                instances
+                    .add(item)
+                    .ifPresent(
+                        added -> memory.checkAnswer(size.addAndGet(SourceMemory.sizeOf(added)))));
     // An empty list is left out, but an object with only other fields is somebody else's answer.
     if (!body.isEmpty() && !body.containsKey("instances")) {
       throw new IllegalStateException("the answer is no list of instances");
     }
-    return new Answer(
-        Records.readAll(body.getValue("instances"), ServiceCenterSource::instanceIn),
-        requireNonNullElse(fetched.headers().get("X-Resource-Revision"), ""));
+    Records.requireList(body.getValue("instances"));
+    return new Listed(
+        instances.all(), requireNonNullElse(fetched.headers().get("X-Resource-Revision"), ""));
   }
 
   private static Optional<Instance> instanceIn(JsonObject listed) {

@@ -1,8 +1,6 @@
 package io.waggle.lb.source;
 
 import io.reactivex.rxjava3.core.Observable;
-import io.waggle.lb.instance.Instance;
-import java.util.List;
 
 /**
  * Where one service's instances are listed. A value: one that a reload leaves equal goes on
@@ -16,7 +14,12 @@ public interface Source {
    * Returns a round of asking. It emits the whole list each time that it hears it, and completes
    * when the next round is due. It is subscribed to again and again, on one context.
    */
-  Observable<List<Instance>> round(SourceClients clients);
+  Observable<Answer> round(SourceClients clients);
+
+  /** Whether an empty answer may be a mistake, so that instances stay while they pass a ping. */
+  default boolean mayLoseItsData() {
+    return true;
+  }
 
   /** Whether {@code other} asks for the same instances, be it elsewhere or in another way. */
   boolean asksTheSameAs(Source other);

@@ -8,41 +8,55 @@ import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.rxjava3.RxHelper;
 import io.waggle.lb.connect.Fetcher;
-import io.waggle.lb.instance.Instance;
+import io.waggle.lb.memory.MemoryBudget;
+import io.waggle.lb.time.Ticker;
 import java.time.Duration;
-import java.util.List;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
 /** What the sources share. For the context that made it. */
 public final class SourceClients {
   final Vertx vertx;
+  final Ticker ticker;
   final Scheduler scheduler;
   final Fetcher fetcher;
-  private @Nullable ServiceCenterSession session;
+  final SourceMemory memory;
 
-  SourceClients(Vertx vertx) {
+  /** Two while a reload changes the registry's keys, and else one. */
+  final Map<ServiceCenter, ServiceCenterSession> sessions = new HashMap<>();
+
+  SourceClients(Vertx vertx, Ticker ticker, MemoryBudget budget) {
     this.vertx = vertx;
+    this.ticker = ticker;
     this.scheduler = RxHelper.scheduler(vertx.getOrCreateContext());
     this.fetcher = new Fetcher(vertx);
+    this.memory = new SourceMemory(budget);
   }
 
   /** One for all services, so that they log in once and fail over together. */
   ServiceCenterSession sessionWith(ServiceCenter registry) {
-    if (session == null || !session.registry().equals(registry)) {
-      session = new ServiceCenterSession(registry, fetcher);
-    }
-    return session;
+    return sessions.computeIfAbsent(
+        registry, key -> new ServiceCenterSession(key, fetcher, ticker, memory.maxAnswerBytes()));
   }
 
   /** Emits an answer, and completes when it is time for the next. */
-  Observable<List<Instance>> holding(List<Instance> answer, Duration time) {
+  Observable<Answer> holding(Answer answer, Duration time) {
     return Observable.just(answer).concatWith(pause(time));
   }
 
   Completable pause(Duration time) {
     return Completable.timer(time.toMillis(), TimeUnit.MILLISECONDS, scheduler);
+  }
+
+  Observable<Long> timer(Duration time) {
+    return Observable.timer(time.toMillis(), TimeUnit.MILLISECONDS, scheduler);
+  }
+
+  <T> Single<T> blocking(Callable<T> action) {
+    return single(() -> vertx.executeBlocking(action, false));
   }
 
   /**
@@ -52,5 +66,13 @@ public final class SourceClients {
   static <T> Single<T> single(Supplier<Future<T>> action) {
     return Single.create(
         emitter -> action.get().onComplete(emitter::onSuccess, emitter::tryOnError));
+  }
+
+  /** Words a failure in one line. */
+  static String reason(Throwable cause) {
+    String message = cause.getMessage();
+    return message == null || message.isBlank()
+        ? cause.getClass().getSimpleName()
+        : message.strip().lines().findFirst().orElseThrow();
   }
 }

@@ -87,4 +87,11 @@ class LoadBalancerVerticleTest {
     discovery.unpublish(published.getRegistration()).await();
     await().until(() -> picks(balancer).equals(Set.of("a")));
   }
+
+  @Test
+  void anotherPublisherMayGiveAnIpv6Address() {
+    Balancer balancer = configure("a");
+    ServiceDiscovery.create(vertx).publish(HttpEndpoint.createRecord("s", "::1", 2, "/")).await();
+    await().until(() -> picks(balancer).equals(Set.of("a", "[::1]:2")));
+  }
 }

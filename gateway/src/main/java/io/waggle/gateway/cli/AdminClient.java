@@ -2,15 +2,22 @@ package io.waggle.gateway.cli;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.netty.util.NetUtil;
 import io.vertx.core.json.DecodeException;
 import io.vertx.core.json.Json;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
+import java.net.ConnectException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.URI;
+import java.net.URL;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
 
 /** Calls a running gateway's admin API. */
 final class AdminClient {
@@ -25,19 +32,14 @@ final class AdminClient {
     try {
       String base = (admin.contains("://") ? admin : "http://" + admin).replaceFirst("/+$", "");
       HttpRequest.Builder request =
-          HttpRequest.newBuilder(URI.create(base + "/api/v1/explain"))
+          HttpRequest.newBuilder()
               .timeout(TIMEOUT)
               .header("Content-Type", "application/json")
               .POST(HttpRequest.BodyPublishers.ofString(question.encode()));
       if (!token.isEmpty()) {
         request.header("Authorization", "Bearer " + token);
       }
-      response =
-          HttpClient.newBuilder()
-              .version(HttpClient.Version.HTTP_1_1)
-              .connectTimeout(TIMEOUT)
-              .build()
-              .send(request.build(), HttpResponse.BodyHandlers.ofString());
+      response = send(request, URI.create(base + "/api/v1/explain"));
     } catch (IllegalArgumentException e) {
       throw new IOException(
           "--admin takes a URL such as http://127.0.0.1:9901, and the token printable ASCII", e);
@@ -60,6 +62,40 @@ final class AdminClient {
               + (fromAdminApi ? answer.getValue("detail") : "is that the admin port?"));
     }
     return answer;
+  }
+
+  /**
+   * Java's client tries only a name's first address, and takes no name with an underscore. Without
+   * TLS, an address can stand for the name.
+   */
+  private static HttpResponse<String> send(HttpRequest.Builder request, URI url)
+      throws IOException, InterruptedException {
+    HttpClient client =
+        HttpClient.newBuilder()
+            .version(HttpClient.Version.HTTP_1_1)
+            .connectTimeout(TIMEOUT)
+            .build();
+    ConnectException failure = new ConnectException();
+    for (URI each : "http".equals(url.getScheme()) ? spellingsOf(url) : List.of(url)) {
+      try {
+        return client.send(request.uri(each).build(), HttpResponse.BodyHandlers.ofString());
+      } catch (ConnectException e) {
+        failure = e;
+      }
+    }
+    throw failure;
+  }
+
+  private static List<URI> spellingsOf(URI url) throws IOException {
+    URL parts = url.toURL();
+    int port = parts.getPort() < 0 ? parts.getDefaultPort() : parts.getPort();
+    Stream<URI> named = Stream.of(url).filter(whole -> whole.getHost() != null);
+    Stream<URI> numeric =
+        Stream.of(InetAddress.getAllByName(parts.getHost()))
+            .skip(url.getHost() == null ? 0 : 1)
+            .map(address -> NetUtil.toSocketAddressString(new InetSocketAddress(address, port)))
+            .map(authority -> URI.create("http://" + authority + url.getRawPath()));
+    return Stream.concat(named, numeric).toList();
   }
 
   private static JsonObject objectIn(String body) {

@@ -25,7 +25,7 @@ final class DnsSettings {
                   Types.require(
                       text.length() <= 253 && text.matches("[\\w-]{1,63}(\\.[\\w-]{1,63})*\\.?"),
                       text)),
-          "The name to look up.");
+          "The name to look up. Unless it ends in a dot, the system's search list applies.");
   private static final Setting<DnsSource.Type> TYPE =
       Setting.of(
           DNS + "type",

@@ -53,7 +53,7 @@ final class KubernetesSettings {
       Setting.unset(
           "gateway.kubernetes.tokenFile",
           Types.path(),
-          "Read anew for each list. Default: the service account's.");
+          "Read anew for each watch. Default: the service account's.");
   private static final Setting<FilePath> CA =
       Setting.unset(
           "gateway.kubernetes.ca",
@@ -64,7 +64,8 @@ final class KubernetesSettings {
           "gateway.kubernetes.watchSeconds",
           Types.integer(1, 3600),
           25,
-          "How long a watch lasts before the next list. A silent one is given up 3 seconds later.");
+          "How long a watch lasts before the next resumes it. A silent one is given up 3 seconds"
+              + " later.");
 
   static final List<Setting<?>> OF_SERVICES = List.of(PLAIN, NAMESPACE, SERVICE, PORT, SCHEME);
   static final List<Setting<?>> GENERAL = List.of(API_SERVER, TOKEN_FILE, CA, WATCH_SECONDS);

@@ -6,8 +6,7 @@ import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
 import io.waggle.gateway.setting.Values;
 import io.waggle.lb.limit.RedisServer;
-import java.net.URI;
-import java.net.URL;
+import io.waggle.lb.limit.RedisUrl;
 import java.util.List;
 import java.util.Optional;
 
@@ -18,8 +17,8 @@ final class RedisSettings {
           "gateway.redis.url",
           Types.parsed("redis://host:port, or rediss:// for TLS", RedisSettings::checkedUrl),
           "",
-          "The Redis through which gateways share rate limits. It may hold `user:password@` and end"
-              + " in a database's number. Empty means none.",
+          "The Redis through which gateways share rate limits, as `redis-cli -u` takes it:"
+              + " `redis://user:password@host:port/database`. Empty means none.",
           Setting.Trait.SECRET,
           Setting.Trait.NEEDS_RESTART);
   private static final Setting<String> PASSWORD =
@@ -56,31 +55,32 @@ final class RedisSettings {
               file.find(setting)
                   .ifPresent(
                       value -> value.warn(problems, "has no effect until " + URL + " is set")));
-    } else if (url.startsWith("redis:")) {
+    }
+    if (url.isEmpty()) {
+      return Optional.empty();
+    }
+    RedisUrl parsed = RedisUrl.parse(url);
+    if (!parsed.tls()) {
       file.find(CA)
           .ifPresent(ca -> ca.error(problems, "this is for TLS; write rediss:// in " + URL));
     }
-    return url.isEmpty()
-        ? Optional.empty()
-        : Optional.of(
-            new RedisServer(
-                URI.create(url),
-                file.get(PASSWORD),
-                tls.trusted(file.find(CA)),
-                file.get(KEY_PREFIX)));
+    if (parsed.hasSurplus()) {
+      file.find(URL)
+          .ifPresent(
+              value ->
+                  value.warn(
+                      problems,
+                      "only a database's number counts after the port, and the rest is ignored"));
+    }
+    return Optional.of(
+        new RedisServer(
+            parsed, file.get(PASSWORD), tls.trusted(file.find(CA)), file.get(KEY_PREFIX)));
   }
 
-  /** The message never quotes the URL, which may hold a password. */
   private static String checkedUrl(String text) {
-    try {
-      return Types.require(
-          text.isEmpty()
-              || (text.matches("rediss?://[^/?#]+(/[0-9]{0,5})?")
-                  && new URI(text).getHost() != null),
-          text);
-    } catch (java.net.URISyntaxException e) {
-      throw new IllegalArgumentException(
-          "expected a valid URL; put an awkward password in gateway.redis.password", e);
+    if (!text.isEmpty()) {
+      RedisUrl.parse(text);
     }
+    return text;
   }
 }

@@ -2,11 +2,13 @@ package io.waggle.gateway.runtime;
 
 import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
+import io.vertx.core.dns.AddressResolverOptions;
 import io.vertx.core.file.FileSystemOptions;
 import io.waggle.gateway.listener.AcceptingTransport;
 import io.waggle.gateway.listener.Acceptor;
 import io.waggle.gateway.net.StartException;
 import io.waggle.gateway.net.TransportChoice;
+import io.waggle.lb.connect.ResolvConf;
 import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -19,6 +21,9 @@ final class Planes {
   private static final Logger LOG = LoggerFactory.getLogger(Planes.class);
   private static final int CONTROL_LOOPS = 2;
   private static final int WORKERS = 4;
+
+  /** A and AAAA count together, so Vert.x's 4 would never reach a third name server. */
+  private static final int MAX_DNS_QUERIES = 16;
 
   private Planes() {}
 
@@ -53,13 +58,20 @@ final class Planes {
         failure);
   }
 
+  /** Left to itself, Vert.x ignores ndots. With 0, Netty would never try the search list. */
+  private static AddressResolverOptions resolver(ResolvConf system) {
+    return new AddressResolverOptions()
+        .setSearchDomains(system.search())
+        .setNdots(Math.max(1, system.ndots()))
+        .setMaxQueries(MAX_DNS_QUERIES)
+        .setHostsRefreshPeriod(1)
+        .setHostsRefreshPeriodUnit(TimeUnit.SECONDS);
+  }
+
   private static VertxOptions options(int eventLoops) {
     return new VertxOptions()
         .setEventLoopPoolSize(eventLoops)
-        .setAddressResolverOptions(
-            new io.vertx.core.dns.AddressResolverOptions()
-                .setHostsRefreshPeriod(1)
-                .setHostsRefreshPeriodUnit(TimeUnit.SECONDS))
+        .setAddressResolverOptions(resolver(ResolvConf.ofThisSystem()))
         .setWorkerPoolSize(WORKERS)
         .setInternalBlockingPoolSize(WORKERS)
         .setFileSystemOptions(new FileSystemOptions().setClassPathResolvingEnabled(false));

@@ -3,15 +3,22 @@ package io.waggle.gateway.registry;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.vertx.core.Vertx;
+import io.vertx.core.VertxOptions;
+import io.vertx.core.dns.AddressResolverOptions;
 import io.waggle.gateway.testing.Bed;
 import io.waggle.gateway.testing.Daemon;
 import io.waggle.gateway.testing.FakeInstance;
 import io.waggle.gateway.testing.Launched;
 import io.waggle.gateway.testing.Load;
+import io.waggle.gateway.testing.Programs;
+import io.waggle.lb.connect.Fetcher;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -20,6 +27,8 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @Tag("interop")
 class DnsIT {
@@ -41,7 +50,7 @@ class DnsIT {
                     "--no-resolv",
                     "--no-hosts",
                     "--bind-interfaces",
-                    "--listen-address=127.0.0.1",
+                    "--listen-address=127.0.0.1,::1",
                     "--port=" + dns.port(),
                     "--local=/test/",
                     "--local-ttl=1"),
@@ -143,5 +152,129 @@ class DnsIT {
                 bed.logLines().stream().filter(line -> line.contains("SRV target far.test")).count()
                     == 2);
     assertThat(bed.answers()).containsOnly("a", "b");
+    await().until(() -> bed.staleness("s").contains("far.test"));
+  }
+
+  /** With no upstream, dnsmasq refuses every question outside "test" that it cannot answer. */
+  @ParameterizedTest
+  @ValueSource(strings = {"name: s.other., port: %d", "name: _s._tcp.other., type: SRV"})
+  void refusedIsAFailureAndTheLastInstancesStay(String keys) throws Exception {
+    Daemon dns = bed.own(new Daemon(folder));
+    serve(dns, "--host-record=s.other,127.0.0.1", "--srv-host=_s._tcp.other,s.other," + a.port());
+    start(dns, keys.formatted(a.port()));
+    assertThat(bed.staleness("s")).isEmpty();
+    serve(dns);
+    a.close();
+    await().until(() -> bed.staleness("s").contains("REFUSED"));
+    assertThat(bed.instances("s")).hasSize(1);
+  }
+
+  @Test
+  void aServerThatRefusesIsPassedOverAndOneMayHaveAnIpv6Address() throws Exception {
+    Daemon refusing = bed.own(new Daemon(folder));
+    Daemon dns = bed.own(new Daemon(folder));
+    serve(refusing);
+    serve(dns, "--host-record=s.other,::1");
+    bed.start(
+        "routes: [{service: s}]\n"
+            + "services.s.dns: {name: s.other., servers: ['127.0.0.1:%d', '[::1]:%d']}",
+        refusing.port(), dns.port());
+    await().until(() -> bed.instances("s").containsKey("[::1]:80"));
+    serve(dns, "--local=/other/", "--txt-record=s.other,no address");
+    await().until(() -> bed.instances("s").isEmpty() && bed.staleness("s").isEmpty());
+  }
+
+  @Test
+  void aFamilyWhoseLookupFailsKeepsItsAddresses() throws Exception {
+    Daemon dns = bed.own(new Daemon(folder));
+    serve(dns, "--host-record=s.other,127.0.0.1,::1");
+    start(dns, "name: s.other., port: " + a.port());
+    serve(dns, "--host-record=s.other,127.0.0.2");
+    await().until(() -> bed.instances("s").containsKey("127.0.0.2:" + a.port()));
+    assertThat(bed.instances("s")).containsKey("[::1]:" + a.port());
+    assertThat(bed.staleness("s")).contains("AAAA", "REFUSED");
+  }
+
+  /**
+   * In namespaces of its own, with its own resolv.conf and port 53. The one instance is the admin
+   * port, and nothing listens at 127.0.0.2.
+   */
+  @Test
+  void searchAndNdotsApplyToRecordsAndToStaticNames() throws Exception {
+    Files.writeString(
+        folder.resolve("resolv.conf"),
+        "nameserver 127.0.0.1\nsearch refused.other empty.test svc.test\noptions ndots:5\n");
+    Files.writeString(
+        folder.resolve("gateway.yaml"),
+        """
+        gateway.listeners: [{address: '127.0.0.1:8080'}]
+        gateway.admin.address: 127.0.0.1:9901
+        routes:
+          - {match.path: /a/**, service: a, stripPrefix: 1}
+          - {match.path: /srv/**, service: srv, stripPrefix: 1}
+          - {match.path: /static/**, service: static, stripPrefix: 1}
+          - {match.path: /whole/**, service: whole, stripPrefix: 1}
+        services:
+          a: {dns: {name: orders, port: 9901}}
+          srv: {dns: {name: _web._tcp.orders, type: SRV}}
+          static: {instances: [{url: 'http://orders.shop:9901'}]}
+          whole: {dns: {name: orders., port: 9901}}
+        """);
+    String script =
+        """
+        cd "$1" && ip link set lo up && mount --bind resolv.conf /etc/resolv.conf || exit 1
+        "$2" --no-daemon --conf-file=/dev/null --no-resolv --no-hosts --local=/test/ \\
+          --host-record=orders.svc.test,orders.shop.svc.test,127.0.0.1 \\
+          --host-record=orders,orders.shop,127.0.0.2 \\
+          --srv-host=_web._tcp.orders.svc.test,orders.svc.test,9901 >dns.log 2>&1 &
+        "$3" run -c gateway.yaml >gateway.log 2>&1 &
+        curl -fso /dev/null --retry 60 --retry-delay 1 --retry-all-errors 127.0.0.1:9901/health/ready
+        for service in a srv static whole; do
+          curl -so /dev/null -w '%{http_code} ' "127.0.0.1:8080/$service/health/ready"
+        done
+        """;
+    assertThat(
+            Programs.run(
+                "unshare",
+                "-rmn",
+                "--pid",
+                "--kill-child",
+                "--mount-proc",
+                "sh",
+                "-c",
+                script,
+                "sh",
+                folder,
+                Programs.find("dnsmasq"),
+                Launched.HOME.resolve("waggle")))
+        .endsWith("200 200 200 502 ");
+  }
+
+  @Test
+  void theControlPlaneTriesEachAddressAndFollowsTheName() throws Exception {
+    Daemon dns = bed.own(new Daemon(folder));
+    FakeInstance c = bed.own(new FakeInstance("127.0.0.3", 0)).answering("c");
+    serve(dns, "--host-record=s.test,127.0.0.3", "--host-record=s.test,127.0.0.4");
+    Vertx vertx =
+        Vertx.vertx(
+            new VertxOptions()
+                .setEventLoopPoolSize(1)
+                .setAddressResolverOptions(
+                    new AddressResolverOptions()
+                        .setServers(List.of("127.0.0.1:" + dns.port()))
+                        .setCacheMaxTimeToLive(1)));
+    bed.own(() -> vertx.close().await());
+    URI url = URI.create("http://s.test:" + c.port() + "/keys");
+    assertThat(new Fetcher(vertx).apply(url).await()).hasToString("c");
+    c.close();
+    bed.own(new FakeInstance("127.0.0.4", c.port())).answering("d");
+    Fetcher fetcher = new Fetcher(vertx);
+    assertThat(fetcher.apply(url).await()).hasToString("d");
+    FakeInstance moved = bed.own(new FakeInstance("127.0.0.5", c.port())).answering("e");
+    serve(dns, "--host-record=s.test,127.0.0.5");
+    await().until(() -> fetcher.apply(url).await().toString().equals("e"));
+    assertThat(moved.last().header("Host")).isEqualTo("s.test:" + c.port());
+    serve(dns);
+    await().during(Duration.ofSeconds(2)).until(() -> fetcher.apply(url).await().length() == 1);
   }
 }

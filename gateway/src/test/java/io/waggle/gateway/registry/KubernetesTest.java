@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -34,14 +35,20 @@ class KubernetesTest {
   private final BlockingQueue<HttpServerRequest> watches = new LinkedBlockingQueue<>();
   private volatile List<String> slices = List.of(slice("a", a, true));
   private volatile String token = "first";
+  private final AtomicInteger lists = new AtomicInteger();
+  private volatile boolean mayWatch = true;
   private int port;
 
   private static String slice(String pod, FakeInstance instance, Boolean ready) {
+    return slice(pod, instance, "\"ready\": " + ready);
+  }
+
+  private static String slice(String pod, FakeInstance instance, String conditions) {
     return """
-    {"metadata": {"name": "slice-%1$s"}, "addressType": "IPv4", "ports": [{"name": "metrics", "port": 1}, {"name": "web", "port": %2$d}], \
-    "endpoints": [{"addresses": ["127.0.0.1"], "conditions": {"ready": %3$s}, "zone": "eu-%1$s", "targetRef": {"name": "%1$s"}}]}\
+    {"metadata": {"name": "slice-%1$s", "resourceVersion": "50"}, "addressType": "IPv4", "ports": [{"name": "metrics", "port": 1}, {"name": "web", "port": %2$d}], \
+    "endpoints": [{"addresses": ["127.0.0.1"], "conditions": {%3$s}, "zone": "eu-%1$s", "targetRef": {"name": "%1$s"}}]}\
     """
-        .formatted(pod, instance.port(), ready);
+        .formatted(pod, instance.port(), conditions);
   }
 
   @BeforeEach
@@ -76,11 +83,14 @@ class KubernetesTest {
     } else if (!request.path().equals("/apis/discovery.k8s.io/v1/namespaces/shop/endpointslices")
         || !request.getParam("labelSelector").equals("kubernetes.io/service-name=s")) {
       request.response().setStatusCode(404).end();
+    } else if (request.getParam("watch") != null && !mayWatch) {
+      request.response().setStatusCode(403).end();
     } else if (request.getParam("watch") != null) {
       request.response().setChunked(true);
       watches.add(request);
     } else {
       int page = Integer.parseInt(request.getParam("continue", "0"));
+      lists.addAndGet(page == 0 ? 1 : 0);
       request
           .response()
           .end(
@@ -103,8 +113,13 @@ class KubernetesTest {
   }
 
   private HttpServerResponse nextWatch() throws InterruptedException {
+    return nextWatch("42");
+  }
+
+  private HttpServerResponse nextWatch(String version) throws InterruptedException {
     HttpServerRequest watch = watches.poll(15, TimeUnit.SECONDS);
-    assertThat(watch.getParam("resourceVersion")).isEqualTo("42");
+    assertThat(watch.getParam("resourceVersion")).isEqualTo(version);
+    assertThat(watch.getParam("allowWatchBookmarks")).isEqualTo("true");
     return watch.response();
   }
 
@@ -118,7 +133,7 @@ class KubernetesTest {
 
   @Test
   void aPagedListIsFollowedByItsWatch() throws Exception {
-    slices = List.of(slice("a", a, true), slice("b", b, null));
+    slices = List.of(slice("a", a, true), slice("b", b, ""));
     start("cluster", "web", "");
     HttpServerResponse watch = nextWatch();
     awaitAnswers("a", "b");
@@ -140,36 +155,101 @@ class KubernetesTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"410", "410 event", "end", "drop", "silence", "garbage"})
-  void howeverAWatchEndsTheListIsReadAgain(String ending) throws Exception {
+  @ValueSource(strings = {"end", "drop", "silence"})
+  void aWatchResumesFromItsLastEventOrBookmark(String ending) throws Exception {
     start(
         "cluster",
         "web",
         "gateway.kubernetes.watchSeconds: " + (ending.equals("silence") ? 1 : 600));
+    nextWatch().end(event("ADDED", slice("b", b, true)));
+    HttpServerResponse watch = nextWatch("50");
+    watch.write(event("BOOKMARK", "{\"metadata\": {\"resourceVersion\": \"77\"}}")).await();
+    switch (ending) {
+      case "end" -> watch.end();
+      case "drop" -> watch.write("{\"type\": \"ADD").onComplete(sent -> watch.reset());
+      default -> {}
+    }
+    nextWatch("77").write(event("DELETED", slice("a", a, true)));
+    awaitAnswers("b");
+    assertThat(lists).hasValue(1);
+    assertThat(bed.logLines().toString()).doesNotContain("is stale");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"410", "410 event", "504 event", "no answer", "garbage"})
+  void aWatchThatCannotBeResumedIsFollowedByAList(String ending) throws Exception {
+    start("cluster", "web", "gateway.kubernetes.watchSeconds: 600");
     HttpServerResponse watch = nextWatch();
     slices = List.of(slice("b", b, true));
     switch (ending) {
       case "410" -> watch.setStatusCode(410).end();
-      case "410 event" -> watch.write(event("ERROR", "{\"kind\": \"Status\", \"code\": 410}"));
-      case "end" -> watch.end();
-      case "drop" -> watch.write("{\"type\": \"ADD").onComplete(sent -> watch.reset());
+      case "no answer" -> watch.reset();
       case "garbage" -> watch.write("<html>\n");
-      default -> watch.writeHead();
+      default -> watch.write(event("ERROR", "{\"code\": " + ending.substring(0, 3) + "}"));
     }
     awaitAnswers("b");
-    assertThat(bed.logLines().toString().contains("is stale")).isEqualTo(ending.equals("garbage"));
+    assertThat(bed.logLines().toString().contains("is stale"))
+        .isEqualTo(ending.equals("garbage") || ending.startsWith("504"));
+    await().until(() -> bed.staleness("s").isEmpty());
   }
 
   @Test
-  void aRotatedTokenIsPickedUpAndAnEmptyListKeepsLivePods() throws Exception {
+  void aRoleThatMayListButNotWatchIsSteadilyStale() throws Exception {
+    mayWatch = false;
+    start("cluster", "web", "");
+    await().until(() -> lists.get() >= 2);
+    slices = List.of(slice("b", b, true));
+    awaitAnswers("b");
+    assertThat(bed.staleness("s")).contains("may not watch");
+    assertThat(bed.logLines()).noneMatch(line -> line.contains("is current again"));
+    mayWatch = true;
+    nextWatch().writeHead();
+    await().until(() -> bed.staleness("s").isEmpty());
+  }
+
+  @Test
+  void aRotatedTokenIsPickedUp() throws Exception {
     start("cluster", "web", "");
     HttpServerResponse watch = nextWatch();
     token = "second";
     watch.end();
     await().until(() -> bed.staleness("s").contains("401"));
-    slices = List.of();
+    assertThat(bed.answers()).containsOnly("a");
+    slices = List.of(slice("b", b, true));
     Files.writeString(bed.file().resolveSibling("token"), token);
-    await().until(() -> bed.staleness("s").contains("lists nobody"));
+    awaitAnswers("b");
+  }
+
+  @Test
+  void podsLeaveWithTheLastEndpointAlthoughTheirAddressesAnswer() throws Exception {
+    start("cluster", "web", "");
+    HttpServerResponse watch = nextWatch();
+    awaitAnswers("a");
+    watch.write(
+        event(
+            "MODIFIED",
+            "{\"metadata\": {\"name\": \"slice-a\"}, \"endpoints\": null, \"ports\": null}"));
+    awaitAnswers("503 no_instance");
+    assertThat(bed.staleness("s")).isEmpty();
+  }
+
+  @Test
+  void terminatingPodsServeOnlyWhileNoneIsReady() throws Exception {
+    String terminating = "\"ready\": false, \"terminating\": true, \"serving\": ";
+    slices = List.of(slice("a", a, terminating + true), slice("b", b, terminating + false));
+    start("cluster", "web", "");
+    HttpServerResponse watch = nextWatch();
+    awaitAnswers("a");
+    watch.write(event("ADDED", slice("c", b, true)));
+    awaitAnswers("b");
+    assertThat(bed.instances("s").get("a").getString("status")).isEqualTo("OUTOFSERVICE");
+  }
+
+  @Test
+  void anEventWithoutAnEndIsGivenUp() throws Exception {
+    start("cluster", "web", "");
+    nextWatch().write("x".repeat(5 << 20));
+    await().until(() -> bed.logLines().toString().contains("no room for a line"));
     assertThat(bed.answers()).containsOnly("a");
   }
 

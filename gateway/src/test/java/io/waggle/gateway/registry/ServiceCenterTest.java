@@ -7,6 +7,7 @@ import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.testing.Bed;
 import io.waggle.gateway.testing.FakeInstance;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
@@ -189,5 +190,62 @@ class ServiceCenterTest {
     bed.admin("POST /api/v1/reload");
     assertThat(bed.answers()).containsOnly("b");
     assertThat(bed.admin("GET /api/v1/services/s").json().getJsonArray("sources")).isEmpty();
+  }
+
+  private long logins() {
+    return center.received().stream().filter(request -> request.method().equals("POST")).count();
+  }
+
+  @Test
+  void aRefusedPasswordIsTriedOnceForAllAddressesAndOnceMoreForEachReload() throws IOException {
+    script =
+        (request, wire) -> {
+          if (!request.method().equals("POST")) {
+            listing(a).respond(request, wire);
+          } else if (request.json().getString("password").equals("right")) {
+            wire.respond(200, "{\"token\": \"t\"}");
+          } else {
+            wire.respond(401, "{\"errorCode\": \"401202\"}");
+          }
+        };
+    FakeInstance twin = bed.instance().serve((request, wire) -> script.respond(request, wire));
+    String yaml =
+        "routes: [{service: s}, {service: t, match.path: /t}]\n"
+            + "servicecomb.service.registry.address: '%s,%s'\n"
+            + "servicecomb.credentials.account: {name: gw, password: %s}";
+    bed.start(yaml, center.url(), twin.url(), "wrong");
+    await().until(() -> bed.admin("GET /api/v1/overview").body().contains("password was refused"));
+    assertThat(
+            bed.edit("PUT /api/v1/routes/u", "{'match': {'path': '/u'}, 'service': 't'}").status())
+        .isBetween(200, 201);
+    await().during(Duration.ofSeconds(2)).until(() -> logins() == 1);
+    bed.admin("POST /api/v1/reload");
+    await().until(() -> logins() == 2);
+    bed.write(yaml, center.url(), twin.url(), "right");
+    await().until(() -> bed.answers().equals(Set.of("a")));
+    assertThat(logins()).isEqualTo(3);
+    assertThat(twin.received()).isEmpty();
+  }
+
+  @Test
+  void aServerWithoutRbacNeedsNoToken() throws IOException {
+    script =
+        (request, wire) -> {
+          if (request.method().equals("POST")) {
+            wire.respond(404, "404 page not found");
+          } else {
+            listing(a).respond(request, wire);
+          }
+        };
+    start(center.url(), "servicecomb.credentials.account: {name: gw, password: hunter2}");
+    assertThat(bed.answers()).containsOnly("a");
+    assertThat(center.last().header("Authorization")).isNull();
+  }
+
+  @Test
+  void theFailureOfEachAddressIsNamed() throws IOException {
+    script = (request, wire) -> wire.respond(403, "{}");
+    start(center.url() + ",127.0.0.1:" + FakeInstance.deadPort(), "gateway.registryWaitSeconds: 0");
+    await().untilAsserted(() -> assertThat(bed.staleness("s")).contains("roles", "refused"));
   }
 }

@@ -1,0 +1,139 @@
+package io.waggle.lb.connect;
+
+import io.netty.util.NetUtil;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import io.vertx.core.internal.VertxInternal;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.SocketException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import javax.net.ssl.SSLException;
+
+/**
+ * Tries a host's addresses in turn, starting with the one that last worked. Vert.x's clients try
+ * only the first. For one context.
+ */
+public final class Dialer {
+  private static final int MAX_ADDRESSES = 8;
+  private static final int MAX_HOSTS = 256;
+  private static final long OPTIONAL_LOOKUP_MILLIS = 1000;
+
+  private final VertxInternal vertx;
+  private final Map<String, InetAddress> working = new HashMap<>();
+
+  /** One for each host and one at a time, since each holds a worker while DNS is silent. */
+  private final Map<String, Future<List<InetAddress>>> systemLookups = new HashMap<>();
+
+  public Dialer(Vertx vertx) {
+    this.vertx = (VertxInternal) vertx;
+  }
+
+  /**
+   * Returns what {@code connect} makes of the first address at which it succeeds.
+   *
+   * @param host a name or an address; an IPv6 address may have brackets
+   */
+  public <T> Future<T> dial(String host, Function<InetAddress, Future<T>> connect) {
+    InetAddress literal = NetUtil.createInetAddressFromIpAddressString(host);
+    Future<T> connected =
+        literal != null
+            ? Future.succeededFuture(literal).compose(connect)
+            : addressesOf(host).compose(new Round<>(host, connect)::begin);
+    return connected.recover(cause -> Future.failedFuture(explained(cause)));
+  }
+
+  /** Whether this is a name without a dot, for which Java sends no SNI unless it is made to. */
+  public static boolean isShortName(String host) {
+    return host.matches("(?i)[a-z]([a-z0-9-]{0,61}[a-z0-9])?");
+  }
+
+  /** Vert.x's own message for a failed handshake does not say what was wrong. */
+  private static Throwable explained(Throwable failure) {
+    return failure instanceof SSLException && failure.getCause() != null
+        ? failure.getCause()
+        : failure;
+  }
+
+  /** While DNS fails, the address that last worked holds. */
+  private Future<List<InetAddress>> addressesOf(String host) {
+    Future<List<InetAddress>> found =
+        vertx
+            .nameResolver()
+            .resolveAll(host)
+            .map(all -> all.stream().map(InetSocketAddress::getAddress).toList());
+    InetAddress last = working.get(host);
+    return last == null
+        ? found
+        : found
+            .map(
+                all ->
+                    all.stream().sorted(Comparator.comparing(each -> !each.equals(last))).toList())
+            .timeout(OPTIONAL_LOOKUP_MILLIS, TimeUnit.MILLISECONDS)
+            .otherwise(List.of(last));
+  }
+
+  /** One pass over a host's addresses. */
+  private final class Round<T> {
+    private final String host;
+    private final Function<InetAddress, Future<T>> connect;
+    private final List<InetAddress> tried = new ArrayList<>();
+
+    Round(String host, Function<InetAddress, Future<T>> connect) {
+      this.host = host;
+      this.connect = connect;
+    }
+
+    Future<T> begin(List<InetAddress> addresses) {
+      return attempt(addresses.get(0))
+          .recover(cause -> next(addresses, cause))
+          .recover(cause -> overlooked().compose(more -> next(more, cause)));
+    }
+
+    /**
+     * Vert.x's resolver gives only one address of a name in the hosts file, and may leave out the
+     * second address family. The system's resolver knows them all.
+     */
+    private Future<List<InetAddress>> overlooked() {
+      systemLookups.values().removeIf(Future::isComplete);
+      return systemLookups
+          .computeIfAbsent(
+              host, name -> vertx.executeBlocking(() -> List.of(InetAddress.getAllByName(name))))
+          .timeout(OPTIONAL_LOOKUP_MILLIS, TimeUnit.MILLISECONDS)
+          .otherwise(List.of());
+    }
+
+    /** What a server has said tells more than that another address cannot be reached. */
+    private Future<T> next(List<InetAddress> addresses, Throwable earlier) {
+      return addresses.stream()
+          .filter(address -> tried.size() < MAX_ADDRESSES && !tried.contains(address))
+          .findFirst()
+          .map(
+              address ->
+                  attempt(address)
+                      .recover(
+                          cause ->
+                              next(addresses, cause instanceof SocketException ? earlier : cause)))
+          .orElseGet(() -> Future.failedFuture(earlier));
+    }
+
+    private Future<T> attempt(InetAddress address) {
+      tried.add(address);
+      return Future.succeededFuture(address)
+          .compose(connect)
+          .onSuccess(
+              connected -> {
+                if (working.size() >= MAX_HOSTS) {
+                  working.clear();
+                }
+                working.put(host, address);
+              });
+    }
+  }
+}

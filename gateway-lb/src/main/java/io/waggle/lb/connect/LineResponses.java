@@ -1,0 +1,81 @@
+package io.waggle.lb.connect;
+
+import io.reactivex.rxjava3.core.ObservableEmitter;
+import io.vertx.core.Future;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.HttpClientRequest;
+import io.vertx.core.http.HttpClientResponse;
+import io.vertx.core.parsetools.RecordParser;
+import java.util.function.IntConsumer;
+
+/** Cuts long responses into lines, and bounds the sum of the unfinished ones. For one context. */
+final class LineResponses {
+  private static final int MAX_UNFINISHED_BYTES = 8 << 20;
+
+  private long unfinished;
+
+  /** One response. It must be closed. */
+  final class Reading {
+    private final ObservableEmitter<Buffer> emitter;
+    private final int maxLineBytes;
+    private final IntConsumer onRefusal;
+    private long held;
+
+    Reading(ObservableEmitter<Buffer> emitter, int maxLineBytes, IntConsumer onRefusal) {
+      this.emitter = emitter;
+      this.maxLineBytes = maxLineBytes;
+      this.onRefusal = onRefusal;
+    }
+
+    void send(HttpClientRequest request) {
+      request.exceptionHandler(this::breakOff).send().onComplete(this::begin, this::breakOff);
+    }
+
+    void breakOff(Throwable cause) {
+      emitter.tryOnError(new Fetcher.BrokenOffException(cause));
+    }
+
+    void close() {
+      hold(0);
+    }
+
+    private void begin(HttpClientResponse response) {
+      response.exceptionHandler(this::breakOff).endHandler(ended -> emitter.onComplete());
+      if (response.statusCode() != 200) {
+        Future.succeededFuture()
+            .andThen(ignored -> onRefusal.accept(response.statusCode()))
+            .onComplete(accepted -> emitter.onComplete(), emitter::tryOnError);
+        return;
+      }
+      RecordParser lines = RecordParser.newDelimited("\n", this::onLine);
+      response.handler(
+          piece -> {
+            if (!emitter.isDisposed()) {
+              hold(held + piece.length());
+              lines.handle(piece);
+              checkBounds();
+            }
+          });
+      emitter.onNext(Buffer.buffer());
+    }
+
+    private void onLine(Buffer line) {
+      hold(Math.max(0, held - line.length() - 1));
+      if (line.length() > 1) {
+        emitter.onNext(line);
+      }
+    }
+
+    private void checkBounds() {
+      if (held > maxLineBytes || (held > 0 && unfinished > MAX_UNFINISHED_BYTES)) {
+        emitter.tryOnError(
+            new IllegalStateException("no room for a line of more than " + held + " bytes"));
+      }
+    }
+
+    private void hold(long bytes) {
+      unfinished += bytes - held;
+      held = bytes;
+    }
+  }
+}

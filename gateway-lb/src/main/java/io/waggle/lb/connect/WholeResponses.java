@@ -1,0 +1,97 @@
+package io.waggle.lb.connect;
+
+import io.vertx.core.Future;
+import io.vertx.core.Promise;
+import io.vertx.core.Vertx;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.HttpClientRequest;
+import io.vertx.core.http.HttpClientResponse;
+import java.time.Duration;
+
+/**
+ * Reads responses into memory. The client's pool bounds how many small ones there are, and large
+ * ones take turns. For one context.
+ */
+final class WholeResponses {
+  private static final int SMALL_BYTES = 256 << 10;
+  private static final Duration LARGE_TIMEOUT = Duration.ofSeconds(20);
+
+  private final Vertx vertx;
+  private Future<Void> lastTurn = Future.succeededFuture();
+
+  WholeResponses(Vertx vertx) {
+    this.vertx = vertx;
+  }
+
+  Future<Fetcher.Fetched> send(HttpClientRequest request, Buffer body, int maxBytes) {
+    Reading reading = new Reading(maxBytes);
+    request.exceptionHandler(reading.whole::tryFail);
+    (body.length() == 0 ? request.send() : request.send(body))
+        .onComplete(reading::begin, reading.whole::tryFail);
+    return reading
+        .whole
+        .future()
+        .andThen(
+            done -> {
+              vertx.cancelTimer(reading.timer);
+              if (done.failed()) {
+                request.connection().close();
+              }
+            });
+  }
+
+  private final class Reading {
+    private final Promise<Fetcher.Fetched> whole = Promise.promise();
+    private final Buffer body = Buffer.buffer();
+    private final int maxBytes;
+    private long timer;
+    private boolean large;
+
+    Reading(int maxBytes) {
+      this.maxBytes = maxBytes;
+      timer = failAfter(Fetcher.TIMEOUT);
+    }
+
+    void begin(HttpClientResponse response) {
+      response
+          .exceptionHandler(whole::tryFail)
+          .handler(piece -> add(piece, response))
+          .endHandler(
+              ended ->
+                  whole.tryComplete(
+                      new Fetcher.Fetched(response.statusCode(), response.headers(), body)));
+    }
+
+    private void add(Buffer piece, HttpClientResponse response) {
+      if (whole.future().isComplete()) {
+        return;
+      }
+      if (body.length() + piece.length() > maxBytes) {
+        whole.fail("the answer is larger than " + maxBytes + " bytes");
+      } else if (body.appendBuffer(piece).length() > SMALL_BYTES && !large) {
+        large = true;
+        vertx.cancelTimer(timer);
+        timer = failAfter(LARGE_TIMEOUT);
+        awaitTurn(response);
+      }
+    }
+
+    private void awaitTurn(HttpClientResponse response) {
+      Promise<Void> over = Promise.promise();
+      Future<Void> ahead = lastTurn;
+      lastTurn = over.future();
+      response.pause();
+      ahead.onComplete(
+          done -> {
+            response.resume();
+            whole.future().onComplete(read -> over.complete());
+          });
+    }
+
+    private long failAfter(Duration limit) {
+      return vertx.setTimer(
+          limit.toMillis(),
+          expired -> whole.tryFail("no whole answer within " + limit.toSeconds() + " s"));
+    }
+  }
+}

@@ -1,0 +1,201 @@
+package io.waggle.gateway.govern;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.vertx.core.Vertx;
+import io.vertx.core.VertxOptions;
+import io.vertx.core.dns.AddressResolverOptions;
+import io.waggle.gateway.testing.Bed;
+import io.waggle.gateway.testing.Daemon;
+import io.waggle.gateway.testing.FakeInstance;
+import io.waggle.gateway.testing.Pki;
+import io.waggle.gateway.testing.Programs;
+import io.waggle.lb.event.Events;
+import io.waggle.lb.limit.RedisServer;
+import io.waggle.lb.limit.RedisUrl;
+import io.waggle.lb.limit.SharedLimits;
+import io.waggle.lb.time.Ticker;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** How Redis is reached, lost and found again. */
+@Tag("interop")
+class RedisLinkIT {
+  private static final String YAML =
+      """
+      gateway.redis: {url: '%s'%s}
+      services.s.instances: [{url: '%s'}]
+      routes: [{service: s, rateLimit: {limit: 50, perSeconds: 1}}]
+      servicecomb.flowcontrol.strategy: %s
+      """;
+
+  @RegisterExtension final Bed bed = new Bed();
+  @TempDir Path folder;
+
+  private final FakeInstance a = bed.instance().answering("a");
+
+  private Daemon redis(Object... more) throws Exception {
+    Daemon redis = bed.own(new Daemon(folder));
+    Stream<Object> usual =
+        Stream.of("--bind", "127.0.0.1", "::1", "--port", redis.port(), "--save", "");
+    return redis.start("redis-server", Stream.concat(usual, Stream.of(more)).toArray());
+  }
+
+  private static String cli(Daemon redis, String command) throws Exception {
+    return Programs.run(words("redis-cli -p " + redis.port() + " " + command));
+  }
+
+  private void start(String url, String more, String strategy) throws IOException {
+    bed.start(YAML, url, more, a.url(), strategy);
+  }
+
+  private void awaitUp(int up) {
+    await().until(() -> bed.metric("waggle_redis_up") == up);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          a+b      | redis://:a+b@127.0.0.1:PORT        |
+          a+b      | redis://a%2Bb@127.0.0.1:PORT/3     |
+          a/b#c? d | REDIS://default:a/b#c? d@:PORT/    |
+          a@b      | redis://:a@b@[::1]:PORT            |
+          other    | redis://gw:p%3Aw@localhost:PORT/0  |
+          other    | redis://gw@127.0.0.1:PORT          | ', password: "p:w"'
+          ''       | redis://:unneeded@127.0.0.1:PORT   |
+          """)
+  void everyUrlOfRedisCliLogsIn(String password, String url, String more) throws Exception {
+    Daemon redis = redis("--requirepass", password, "--user", "gw", "on", ">p:w", "~*", "+@all");
+    start(url.replace("PORT", "" + redis.port()), more == null ? "" : more, "FixedWindow");
+    awaitUp(1);
+  }
+
+  @Test
+  void aWrongPasswordIsNamedAndNeverQuoted() throws Exception {
+    Daemon redis = redis("--requirepass", "right");
+    start("redis://:hunter2@127.0.0.1:" + redis.port(), "", "FixedWindow");
+    await().until(() -> bed.logLines().toString().contains("WRONGPASS"));
+    redis.start(
+        "redis-server",
+        "--bind",
+        "127.0.0.1",
+        "--port",
+        redis.port(),
+        "--rename-command",
+        "AUTH",
+        "");
+    await().until(() -> bed.admin("GET /api/v1/overview").body().contains("command AUTH"));
+    assertThat(bed.logLines().toString()).doesNotContain("hunter2");
+  }
+
+  @Test
+  void aConnectionToAPrimaryThatHasBecomeAReplicaIsGivenUp() throws Exception {
+    Daemon redis = redis();
+    start("redis://127.0.0.1:" + redis.port(), "", "FixedWindow");
+    awaitUp(1);
+    List<String> before = gatewayConnections(redis);
+    cli(redis, "replicaof 127.0.0.1 " + FakeInstance.deadPort());
+    await().until(() -> bed.logLines().toString().contains("READONLY"));
+    assertThat(bed.answers()).containsOnly("a");
+    cli(redis, "replicaof no one");
+    awaitUp(1);
+    assertThat(gatewayConnections(redis)).hasSize(1).doesNotContainAnyElementsOf(before);
+  }
+
+  private static List<String> gatewayConnections(Daemon redis) throws Exception {
+    return cli(redis, "client list type normal")
+        .lines()
+        .filter(line -> line.startsWith("id=") && !line.contains("cmd=client"))
+        .map(line -> line.split(" ")[0])
+        .toList();
+  }
+
+  @Test
+  void aForbiddenCommandIsNamedAndTheStateIsSteady() throws Exception {
+    Daemon redis = redis("--user", "gw", "on", ">pw", "~*", "+@all", "-time");
+    String url = "redis://gw:pw@127.0.0.1:" + redis.port();
+    start(url, "", "TokenBucket");
+    awaitUp(1);
+    assertThat(bed.answers()).containsOnly("a");
+    await().during(Duration.ofSeconds(3)).until(() -> bed.metric("waggle_redis_up") == 0);
+    assertThat(bed.admin("GET /api/v1/overview").body()).contains("the command is TIME");
+    assertThat(bed.logLines()).filteredOn(line -> line.contains("TIME")).hasSize(1);
+    bed.write(YAML, url, "", a.url(), "FixedWindow");
+    awaitUp(1);
+    assertThat(bed.answers()).containsOnly("a");
+    awaitUp(1);
+  }
+
+  @Test
+  void aKeyThatAlwaysFailsIsASteadyStateUntilItIsAllowed() throws Exception {
+    Daemon redis = redis("--user", "gw", "on", ">pw", "~waggle:check", "+@all");
+    start("redis://gw:pw@127.0.0.1:" + redis.port(), "", "FixedWindow");
+    awaitUp(1);
+    assertThat(bed.answers()).containsOnly("a");
+    await().during(Duration.ofSeconds(2)).until(() -> bed.metric("waggle_redis_up") == 0);
+    cli(redis, "acl setuser gw ~*");
+    awaitUp(1);
+  }
+
+  /** The name has two addresses, and a failover swaps the one that works. */
+  @Test
+  void thePrimaryIsFoundAmongANamesAddressesAndVerifiedByThatName() throws Exception {
+    new Pki(folder, "ca").issue("redis", "redis.test");
+    int port = FakeInstance.deadPort();
+    Daemon dns = bed.own(new Daemon(folder));
+    dns.start(
+        "dnsmasq",
+        words(
+            "--no-daemon --conf-file=/dev/null --no-resolv --no-hosts --bind-interfaces"
+                + " --listen-address=127.0.0.1 --local=/test/ --host-record=redis.test,127.0.0.1"
+                + " --host-record=redis.test,127.0.0.2 --port="
+                + dns.port()));
+    String tls =
+        " --tls-cert-file redis.pem --tls-key-file redis.key --tls-auth-clients no --tls-port "
+            + port;
+    Daemon first = bed.own(new Daemon(folder));
+    first.start("redis-server", words("--bind 127.0.0.1 --port " + first.port() + tls));
+    Vertx vertx =
+        Vertx.vertx(
+            new VertxOptions()
+                .setEventLoopPoolSize(1)
+                .setAddressResolverOptions(
+                    new AddressResolverOptions().setServers(List.of("127.0.0.1:" + dns.port()))));
+    bed.own(() -> vertx.close().await());
+    RedisUrl url = RedisUrl.parse("rediss://redis.test:" + port);
+    SharedLimits limits =
+        new SharedLimits(
+            new RedisServer(url, "", Files.readString(folder.resolve("ca.pem")), "waggle:"),
+            Ticker.system(),
+            new Events());
+    vertx.deployVerticle(limits).await();
+    await().until(limits::isUp);
+    Process second =
+        new ProcessBuilder(
+                (Programs.find("redis-server") + " --bind 127.0.0.2 --port 0" + tls).split(" "))
+            .directory(folder.toFile())
+            .redirectOutput(folder.resolve("second.log").toFile())
+            .start();
+    bed.own(() -> second.destroyForcibly().waitFor());
+    await().until(() -> Files.readString(folder.resolve("second.log")).contains("Ready to accept"));
+    cli(first, "replicaof 127.0.0.1 " + FakeInstance.deadPort());
+    await().until(() -> bed.logLines().toString().contains("READONLY") && limits.isUp());
+  }
+
+  private static Object[] words(String line) {
+    return line.split(" ");
+  }
+}
