@@ -11,6 +11,7 @@ import io.waggle.gateway.testing.Daemon;
 import io.waggle.gateway.testing.FakeInstance;
 import io.waggle.gateway.testing.Pki;
 import io.waggle.gateway.testing.Programs;
+import io.waggle.gateway.testing.Wire;
 import io.waggle.lb.event.Events;
 import io.waggle.lb.limit.RedisServer;
 import io.waggle.lb.limit.RedisUrl;
@@ -90,13 +91,7 @@ class RedisLinkIT {
     await().until(() -> bed.logLines().toString().contains("WRONGPASS"));
     redis.start(
         "redis-server",
-        "--bind",
-        "127.0.0.1",
-        "--port",
-        redis.port(),
-        "--rename-command",
-        "AUTH",
-        "");
+        words("--bind 127.0.0.1 --rename-command AUTH OTHER --port " + redis.port()));
     await().until(() -> bed.admin("GET /api/v1/overview").body().contains("command AUTH"));
     assertThat(bed.logLines().toString()).doesNotContain("hunter2");
   }
@@ -148,6 +143,24 @@ class RedisLinkIT {
     await().during(Duration.ofSeconds(2)).until(() -> bed.metric("waggle_redis_up") == 0);
     cli(redis, "acl setuser gw ~*");
     awaitUp(1);
+  }
+
+  /** Real Redis cannot be made slow on every call, so this server only grants permits, late. */
+  @Test
+  void aRedisThatIsAlwaysTooSlowNeverCountsAsUp() throws Exception {
+    FakeInstance slow = bed.instance();
+    FakeInstance.inBackground(
+        () -> {
+          Wire wire = slow.accept();
+          while (wire.input().read(new byte[8192]) > 0) {
+            Thread.sleep(800);
+            wire.send("*3\r\n:1\r\n:1000\r\n:0\r\n");
+          }
+          return wire;
+        });
+    start("redis://127.0.0.1:" + slow.port(), "", "FixedWindow");
+    await().until(() -> bed.logLines().toString().contains("is away"));
+    assertThat(bed.logLines().toString()).contains("in time").doesNotContain("are shared");
   }
 
   /** The name has two addresses, and a failover swaps the one that works. */
