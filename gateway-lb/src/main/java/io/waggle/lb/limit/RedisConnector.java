@@ -18,6 +18,7 @@ import io.vertx.redis.client.impl.RESPParser;
 import io.vertx.redis.client.impl.RESPParserOptions;
 import io.vertx.redis.client.impl.RedisStandaloneConnection;
 import io.waggle.lb.connect.Dialer;
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
@@ -88,8 +89,16 @@ final class RedisConnector {
             context.owner(), context, null, socket, new PoolOptions(), maxCalls, null, null, null);
     RESPParserOptions bounds =
         new RESPParserOptions().setMaxStringLength(MAX_REPLY_SIZE).setMaxMultiCount(MAX_REPLY_SIZE);
+    RESPParser parser = new RESPParser(connection, bounds);
     socket
-        .handler(new RESPParser(connection, bounds))
+        .handler(
+            bytes -> {
+              try {
+                parser.handle(bytes);
+              } catch (RuntimeException e) {
+                connection.fail(new IOException("it does not speak Redis's protocol", e));
+              }
+            })
         .closeHandler(connection::end)
         .exceptionHandler(connection::fail);
     return connection;

@@ -154,13 +154,26 @@ class RedisLinkIT {
           Wire wire = slow.accept();
           while (wire.input().read(new byte[8192]) > 0) {
             Thread.sleep(800);
-            wire.send("*3\r\n:1\r\n:1000\r\n:0\r\n");
+            wire.send("*3\n:1\n:1000\n:0\n");
           }
           return wire;
         });
     start("redis://127.0.0.1:" + slow.port(), "", "FixedWindow");
     await().until(() -> bed.logLines().toString().contains("is away"));
     assertThat(bed.logLines().toString()).contains("in time").doesNotContain("are shared");
+  }
+
+  @Test
+  void aServerThatIsNoRedisIsNamedAsSuch() throws Exception {
+    FakeInstance other = bed.instance();
+    FakeInstance.inBackground(
+        () -> {
+          Wire wire = other.accept();
+          wire.input().read();
+          return wire.send("* OK IMAP ready\n");
+        });
+    start("redis://127.0.0.1:" + other.port(), "", "FixedWindow");
+    await().until(() -> bed.logLines().toString().contains("does not speak Redis's protocol"));
   }
 
   /** The name has two addresses, and a failover swaps the one that works. */
