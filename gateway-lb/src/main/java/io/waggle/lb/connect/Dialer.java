@@ -28,11 +28,11 @@ public final class Dialer {
   private final VertxInternal vertx;
   private final Map<String, InetAddress> working = new HashMap<>();
 
-  /** One for each host and one at a time, since each holds a worker while DNS is silent. */
-  private final Map<String, Future<List<InetAddress>>> systemLookups = new HashMap<>();
+  private final SystemLookups system;
 
   public Dialer(Vertx vertx) {
     this.vertx = (VertxInternal) vertx;
+    this.system = new SystemLookups(vertx);
   }
 
   /**
@@ -47,11 +47,6 @@ public final class Dialer {
             ? Future.succeededFuture(literal).compose(connect)
             : addressesOf(host).compose(new Round<>(host, connect)::begin);
     return connected.recover(cause -> Future.failedFuture(explained(cause)));
-  }
-
-  /** Whether this is a name without a dot, for which Java sends no SNI unless it is made to. */
-  public static boolean isShortName(String host) {
-    return host.matches("(?i)[a-z]([a-z0-9-]{0,61}[a-z0-9])?");
   }
 
   /** Vert.x's own message for a failed handshake does not say what was wrong. */
@@ -93,20 +88,7 @@ public final class Dialer {
     Future<T> begin(List<InetAddress> addresses) {
       return attempt(addresses.get(0))
           .recover(cause -> next(addresses, cause))
-          .recover(cause -> overlooked().compose(more -> next(more, cause)));
-    }
-
-    /**
-     * Vert.x's resolver gives only one address of a name in the hosts file, and may leave out the
-     * second address family. The system's resolver knows them all.
-     */
-    private Future<List<InetAddress>> overlooked() {
-      systemLookups.values().removeIf(Future::isComplete);
-      return systemLookups
-          .computeIfAbsent(
-              host, name -> vertx.executeBlocking(() -> List.of(InetAddress.getAllByName(name))))
-          .timeout(OPTIONAL_LOOKUP_MILLIS, TimeUnit.MILLISECONDS)
-          .otherwise(List.of());
+          .recover(cause -> system.addressesOf(host).compose(more -> next(more, cause)));
     }
 
     /** What a server has said tells more than that another address cannot be reached. */

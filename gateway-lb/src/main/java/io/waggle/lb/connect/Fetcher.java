@@ -20,18 +20,14 @@ import java.net.URI;
 import java.time.Duration;
 import java.util.concurrent.TimeoutException;
 import java.util.function.BiFunction;
-import java.util.function.Function;
 import java.util.function.IntConsumer;
 
 /** Makes the control plane's own HTTP requests, bounded in time and size. Safe on any thread. */
-public final class Fetcher implements Function<URI, Future<Buffer>> {
+public final class Fetcher {
   static final Duration TIMEOUT = Duration.ofSeconds(3);
-  private static final int MAX_DOCUMENT_BYTES = 1 << 20;
 
   private final Context context;
   private final HttpClientAgent client;
-
-  private final HttpClientAgent shortNameClient;
 
   private final Dialer dialer;
   private final WholeResponses wholeResponses;
@@ -55,9 +51,12 @@ public final class Fetcher implements Function<URI, Future<Buffer>> {
 
   public Fetcher(Vertx vertx) {
     context = vertx.getOrCreateContext();
-    HttpClientOptions options = new HttpClientOptions().setConnectTimeout((int) TIMEOUT.toMillis());
+    HttpClientOptions options =
+        new HttpClientOptions()
+            .setConnectTimeout((int) TIMEOUT.toMillis())
+            .setSslEngineOptions(ClientTls.jdkEngine());
     client = vertx.createHttpClient(options);
-    shortNameClient = vertx.createHttpClient(new HttpClientOptions(options).setForceSni(true));
+
     dialer = new Dialer(vertx);
     wholeResponses = new WholeResponses(vertx);
   }
@@ -83,19 +82,6 @@ public final class Fetcher implements Function<URI, Future<Buffer>> {
   /** Reads a JSON object, or throws IllegalArgumentException. */
   public static JsonObject objectIn(Buffer text) {
     return BoundedJson.read(text, null, item -> {});
-  }
-
-  /** Returns the body of a small document that answers with 200. */
-  @Override
-  public Future<Buffer> apply(URI url) {
-    return Future.succeededFuture(url.toString())
-        .map(absolute -> new RequestOptions().setAbsoluteURI(absolute))
-        .compose(options -> fetch(options, Buffer.buffer(), MAX_DOCUMENT_BYTES))
-        .compose(
-            fetched ->
-                fetched.status() == 200
-                    ? Future.succeededFuture(fetched.body())
-                    : Future.failedFuture("status " + fetched.status()));
   }
 
   /** Whatever goes wrong fails the future. */
@@ -153,7 +139,7 @@ public final class Fetcher implements Function<URI, Future<Buffer>> {
                     host,
                     address ->
                         connect.apply(
-                            Dialer.isShortName(host) ? shortNameClient : client,
+                            client,
                             new RequestOptions(options)
                                 .setHost(asInUrl(host.replaceFirst("\\.$", "")))
                                 .setServer(

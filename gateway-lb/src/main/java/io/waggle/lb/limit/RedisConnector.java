@@ -7,6 +7,7 @@ import io.vertx.core.internal.ContextInternal;
 import io.vertx.core.net.ClientSSLOptions;
 import io.vertx.core.net.ConnectOptions;
 import io.vertx.core.net.NetClient;
+import io.vertx.core.net.NetClientOptions;
 import io.vertx.core.net.NetSocket;
 import io.vertx.core.net.PemTrustOptions;
 import io.vertx.core.net.SocketAddress;
@@ -17,7 +18,7 @@ import io.vertx.redis.client.Request;
 import io.vertx.redis.client.impl.RESPParser;
 import io.vertx.redis.client.impl.RESPParserOptions;
 import io.vertx.redis.client.impl.RedisStandaloneConnection;
-import io.waggle.lb.connect.Dialer;
+import io.waggle.lb.connect.ClientTls;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -42,7 +43,8 @@ final class RedisConnector {
 
   RedisConnector(Vertx vertx, RedisServer server, int maxCalls) {
     this.context = (ContextInternal) vertx.getOrCreateContext();
-    this.client = vertx.createNetClient();
+    this.client =
+        vertx.createNetClient(new NetClientOptions().setSslEngineOptions(ClientTls.jdkEngine()));
     this.server = server;
     this.maxCalls = maxCalls;
   }
@@ -77,9 +79,7 @@ final class RedisConnector {
     if (!server.ca().isEmpty()) {
       tls.setTrustOptions(new PemTrustOptions().addCertValue(Buffer.buffer(server.ca())));
     }
-    if (Dialer.isShortName(host)) {
-      options.setSniServerName(host);
-    }
+
     return options.setSsl(true).setSslOptions(tls);
   }
 

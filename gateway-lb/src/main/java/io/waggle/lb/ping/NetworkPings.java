@@ -1,16 +1,20 @@
 package io.waggle.lb.ping;
 
+import io.netty.util.NetUtil;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.core.http.HttpClientAgent;
 import io.vertx.core.http.RequestOptions;
 import io.vertx.core.net.NetClient;
 import io.vertx.core.net.NetClientOptions;
+import io.vertx.core.net.SocketAddress;
+import io.waggle.lb.connect.Dialer;
 import io.waggle.lb.connect.HostHeader;
 import io.waggle.lb.connect.InstanceTls;
 import io.waggle.lb.connect.Shortage;
 import io.waggle.lb.extension.MicroserviceInstancePing;
 import io.waggle.lb.instance.Endpoint;
+import java.net.InetAddress;
 import java.util.function.Function;
 
 /**
@@ -18,10 +22,12 @@ import java.util.function.Function;
  * exceptionally.
  */
 public final class NetworkPings implements Function<PingPolicy, MicroserviceInstancePing> {
+  private final Dialer dialer;
   private final NetClient tcp;
   private final HttpClientAgent http;
 
   public NetworkPings(Vertx vertx) {
+    dialer = new Dialer(vertx);
     int timeout = (int) Pinger.TIMEOUT.toMillis();
     tcp = vertx.createNetClient(new NetClientOptions().setConnectTimeout(timeout));
     http =
@@ -44,7 +50,8 @@ public final class NetworkPings implements Function<PingPolicy, MicroserviceInst
   }
 
   private Future<Boolean> connect(Endpoint endpoint) {
-    return tcp.connect(endpoint.port(), endpoint.host())
+    return dialer
+        .dial(endpoint.host(), address -> tcp.connect(at(address, endpoint)))
         .compose(socket -> socket.close().otherwiseEmpty())
         .map(true);
   }
@@ -56,7 +63,15 @@ public final class NetworkPings implements Function<PingPolicy, MicroserviceInst
             .putHeader("Host", policy.host().isEmpty() ? HostHeader.of(endpoint) : policy.host())
             .putHeader("User-Agent", "waggle-ping")
             .setIdleTimeout(Pinger.TIMEOUT.toMillis());
-    return http.connect(policy.tls().connectOptions(endpoint, endpoint.protocol()))
+    return dialer
+        .dial(
+            endpoint.host(),
+            address ->
+                http.connect(
+                    policy
+                        .tls()
+                        .connectOptions(endpoint, endpoint.protocol())
+                        .setServer(at(address, endpoint))))
         .compose(
             connection ->
                 connection
@@ -64,5 +79,9 @@ public final class NetworkPings implements Function<PingPolicy, MicroserviceInst
                     .compose(call -> call.exceptionHandler(ignored -> {}).send())
                     .map(response -> response.exceptionHandler(ignored -> {}).statusCode() < 400)
                     .onComplete(done -> connection.close()));
+  }
+
+  private static SocketAddress at(InetAddress address, Endpoint endpoint) {
+    return SocketAddress.inetSocketAddress(endpoint.port(), NetUtil.toAddressString(address));
   }
 }

@@ -33,10 +33,7 @@ public final class KeySetFetcher {
   private Future<Buffer> get(URI url, String ca, int redirectsLeft) {
     String target = pathOf(url) + (url.getRawQuery() == null ? "" : "?" + url.getRawQuery());
     RequestOptions request = Fetcher.request(URI.create(serverOf(url)), target, ca);
-    if (url.getRawAuthority().startsWith("[")) {
-      // Vert.x wants an IPv6 address in its brackets.
-      request.setHost(url.getHost());
-    }
+
     return fetcher
         .fetch(request, Buffer.buffer(), MAX_BYTES)
         .compose(

@@ -42,6 +42,7 @@ final class Dialing {
 
   private int underWay;
   private boolean extended;
+  private boolean lookedFurther;
 
   Dialing(
       Connector connector, InstancePool pool, Duration limit, Promise<PooledConnection> result) {
@@ -140,8 +141,24 @@ final class Dialing {
     } else if (!untried.isEmpty()) {
       proceed();
     } else if (underWay == 0) {
-      fail(cause);
+      lookFurther(cause);
     }
+  }
+
+  private void lookFurther(Throwable cause) {
+    HostAddresses addresses = pool.addresses();
+    if (addresses == null || lookedFurther || cause instanceof java.net.UnknownHostException) {
+      fail(cause);
+      return;
+    }
+    lookedFurther = true;
+    addresses
+        .more()
+        .onSuccess(
+            found -> {
+              untried.addAll(found);
+              onFailure(cause);
+            });
   }
 
   private void onDeadline() {

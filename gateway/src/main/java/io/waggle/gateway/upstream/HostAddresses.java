@@ -3,6 +3,7 @@ package io.waggle.gateway.upstream;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.internal.ContextInternal;
+import io.waggle.lb.connect.SystemLookups;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
@@ -24,15 +25,18 @@ final class HostAddresses {
 
   private final ContextInternal context;
   private final String host;
+  private final SystemLookups system;
   private List<InetAddress> known = List.of();
   private Future<?> asking = Future.succeededFuture();
   private boolean lostOne;
   private int turn;
+  private List<InetAddress> overlooked = List.of();
   private final Map<InetAddress, Long> failedAt = new HashMap<>();
 
   HostAddresses(ContextInternal context, String host) {
     this.context = context;
     this.host = host;
+    this.system = new SystemLookups(context.owner());
   }
 
   /** Returns the addresses in the order in which a new connection tries them. */
@@ -40,6 +44,29 @@ final class HostAddresses {
     return known.isEmpty()
         ? refresh().map(done -> order(now))
         : context.succeededFuture(order(now));
+  }
+
+  /** Returns addresses that Vert.x's resolver has left out. For when all the others have failed. */
+  Future<List<InetAddress>> more() {
+    Promise<List<InetAddress>> answer = context.promise();
+    ContextInternal before = context.beginDispatch();
+    try {
+      system.addressesOf(host).onComplete(answer);
+    } finally {
+      context.endDispatch(before);
+    }
+    return answer
+        .future()
+        .map(
+            all -> {
+              List<InetAddress> earlier = overlooked;
+              // An answer that lacks a known address is from Java's cache, and from before a move.
+              overlooked =
+                  all.containsAll(known)
+                      ? all.stream().filter(address -> !known.contains(address)).toList()
+                      : List.of();
+              return overlooked.stream().filter(address -> !earlier.contains(address)).toList();
+            });
   }
 
   void failed(InetAddress address, long now) {
@@ -53,6 +80,7 @@ final class HostAddresses {
     List<InetAddress> order = new ArrayList<>(known.stream().filter(family::isInstance).toList());
     Collections.rotate(order, -Math.floorMod(turn++, order.size()));
     known.stream().filter(address -> !family.isInstance(address)).forEach(order::add);
+    order.addAll(overlooked);
     order.sort(Comparator.comparing(failedAt::containsKey));
     return order;
   }
@@ -87,6 +115,7 @@ final class HostAddresses {
   private void accept(List<InetSocketAddress> answer) {
     List<InetAddress> next = answer.stream().map(InetSocketAddress::getAddress).distinct().toList();
     lostOne |= !next.containsAll(known);
+    overlooked = next.equals(known) ? overlooked : List.of();
     known = next;
   }
 }

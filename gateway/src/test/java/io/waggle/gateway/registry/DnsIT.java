@@ -5,6 +5,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
+import io.vertx.core.buffer.Buffer;
 import io.vertx.core.dns.AddressResolverOptions;
 import io.waggle.gateway.testing.Bed;
 import io.waggle.gateway.testing.Daemon;
@@ -265,16 +266,20 @@ class DnsIT {
                         .setCacheMaxTimeToLive(1)));
     bed.own(() -> vertx.close().await());
     URI url = URI.create("http://s.test:" + c.port() + "/keys");
-    assertThat(new Fetcher(vertx).apply(url).await()).hasToString("c");
+    assertThat(bodyOf(new Fetcher(vertx), url)).hasToString("c");
     c.close();
     bed.own(new FakeInstance("127.0.0.4", c.port())).answering("d");
     Fetcher fetcher = new Fetcher(vertx);
-    assertThat(fetcher.apply(url).await()).hasToString("d");
+    assertThat(bodyOf(fetcher, url)).hasToString("d");
     FakeInstance moved = bed.own(new FakeInstance("127.0.0.5", c.port())).answering("e");
     serve(dns, "--host-record=s.test,127.0.0.5");
-    await().until(() -> fetcher.apply(url).await().toString().equals("e"));
+    await().until(() -> bodyOf(fetcher, url).toString().equals("e"));
     assertThat(moved.last().header("Host")).isEqualTo("s.test:" + c.port());
     serve(dns);
-    await().during(Duration.ofSeconds(2)).until(() -> fetcher.apply(url).await().length() == 1);
+    await().during(Duration.ofSeconds(2)).until(() -> bodyOf(fetcher, url).length() == 1);
+  }
+
+  private static Buffer bodyOf(Fetcher fetcher, URI server) {
+    return fetcher.fetch(Fetcher.request(server, "/", ""), Buffer.buffer(), 100).await().body();
   }
 }

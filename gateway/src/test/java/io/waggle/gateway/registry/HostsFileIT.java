@@ -40,4 +40,25 @@ class HostsFileIT {
       }
     }
   }
+
+  @Test
+  void soIsAnInstanceByRequestsAndByPings() throws Exception {
+    Path hosts = Files.writeString(folder.resolve("hosts"), "127.0.0.1 localhost\n::1 localhost\n");
+    FakeInstance instance =
+        bed.own(new FakeInstance("::1", FakeInstance.deadPort())).answering("ok");
+    try (Launched gateway =
+        Launched.run(
+            folder,
+            "-Djdk.net.hosts.file=" + hosts,
+"""
+routes: [{service: s}]
+services.s.instances: [{url: 'http://localhost:%d'}]
+servicecomb.loadbalance: {stats.timerIntervalInMillis: 100, ping.path: /up}
+"""
+                .formatted(instance.port()))) {
+      assertThat(gateway.answers()).containsOnly("ok");
+      await().until(() -> instance.last().target().equals("/up"));
+      assertThat(gateway.stat("s", "failures")).containsExactly(0);
+    }
+  }
 }

@@ -63,7 +63,14 @@ class Ipv6Test {
   @Test
   void aDocumentSuchAsAKeySet() {
     registry.answering("keys");
-    assertThat(new Fetcher(vertx()).apply(URI.create("http://" + authority + "/k")).await())
+    assertThat(
+            new Fetcher(vertx())
+                .fetch(
+                    Fetcher.request(URI.create("http://" + authority), "/k", ""),
+                    Buffer.buffer(),
+                    100)
+                .await()
+                .body())
         .hasToString("keys");
     assertThat(registry.last().header("Host")).isEqualTo(authority);
   }
