@@ -265,7 +265,7 @@ class DnsIT {
                         .setServers(List.of("127.0.0.1:" + dns.port()))
                         .setCacheMaxTimeToLive(1)));
     bed.own(() -> vertx.close().await());
-    URI url = URI.create("http://s.test:" + c.port() + "/keys");
+    URI url = URI.create("http://s.test:" + c.port());
     assertThat(bodyOf(new Fetcher(vertx), url)).hasToString("c");
     c.close();
     bed.own(new FakeInstance("127.0.0.4", c.port())).answering("d");
