@@ -1,5 +1,7 @@
 package io.waggle.admin.api;
 
+import io.waggle.lb.memory.MemoryBudget;
+import java.util.Map;
 import io.vertx.core.Future;
 import io.vertx.core.VerticleBase;
 import io.vertx.core.http.HttpHeaders;
@@ -24,15 +26,28 @@ import org.slf4j.LoggerFactory;
 public final class AdminVerticle extends VerticleBase {
   private static final Logger LOG = LoggerFactory.getLogger(AdminVerticle.class);
   private static final int IDLE_SECONDS = 75;
-  private static final int MAX_BODY_BYTES = 1 << 20;
+
+  /** A request with its context and its place in a queue, and each of its header lines. */
+  private static final int REQUEST_BYTES = 2048;
+
+  private static final int HEADER_BYTES = 128;
+
+  /** A scrape is written piece by piece, but holds a list of what it has yet to write. */
+  private static final int SCRAPE_BYTES = 16 << 10;
+
+  private static final int SCRAPE_BYTES_PER_ITEM = 64;
 
   private final String host;
   private final int port;
   private final Administered gateway;
+  private final AdminMemory memory;
+  private final Connections connections;
   private volatile int actualPort;
   private volatile Set<String> operations = Set.of();
 
-  public AdminVerticle(String host, int port, Administered gateway) {
+  public AdminVerticle(String host, int port, Administered gateway, MemoryBudget budget) {
+    this.memory = new AdminMemory(budget);
+    this.connections = new Connections(budget);
     this.host = host;
     this.port = port;
     this.gateway = gateway;
@@ -41,6 +56,7 @@ public final class AdminVerticle extends VerticleBase {
   @Override
   public Future<?> start() {
     Router router = Router.router(vertx);
+    router.route().handler(this::begin);
     router
         .route("/health/live")
         .method(HttpMethod.GET)
@@ -51,39 +67,20 @@ public final class AdminVerticle extends VerticleBase {
         .method(HttpMethod.GET)
         .method(HttpMethod.HEAD)
         .handler(call -> health(call, gateway.ready()));
+    router.route().handler(AdminVerticle::takeRoom);
     Guard guard = new Guard(gateway::adminToken);
     Workers workers = new Workers(vertx);
     router.route().handler(guard::refuseForeign);
     Bundled.mountDashboard(router, workers);
     router.route().handler(guard::requireToken);
-    router
-        .route()
-        .handler(
-            call -> {
-              // Every body is JSON, whatever curl calls it; as a form it would be taken apart.
-              call.request().headers().remove(HttpHeaders.CONTENT_TYPE);
-              call.next();
-            });
-    router
-        .route()
-        .handler(io.vertx.ext.web.handler.BodyHandler.create(false).setBodyLimit(MAX_BODY_BYTES));
+    router.route().handler(Bodies::read);
     Reads reads = new Reads(gateway);
     reads.mount(router, workers);
     new Writes(gateway, reads, workers).mount(router);
     router.get("/api/v1/events").handler(new EventStream(gateway.events()));
     router.get("/openapi.json").handler(Bundled.serve("/io/waggle/admin/openapi.json", workers));
     Scraper scraper = new Scraper(gateway::collect);
-    router
-        .get("/metrics")
-        .handler(
-            call ->
-                workers.run(
-                    call,
-                    () ->
-                        Answers.stream(
-                            context,
-                            call.response().putHeader("Content-Type", Scraper.CONTENT_TYPE),
-                            scraper.scrape()::nextPiece)));
+    router.get("/metrics").handler(call -> workers.run(call, () -> scrape(call, scraper)));
     operations =
         router.getRoutes().stream()
             .filter(route -> route.getPath() != null)
@@ -93,15 +90,16 @@ public final class AdminVerticle extends VerticleBase {
     router.errorHandler(
         404,
         call ->
-            Answers.problem(
+            refuse(
                 call, 404, "There is no such resource; /openapi.json lists those that there are."));
     router.errorHandler(
-        405, call -> Answers.problem(call, 405, "This resource does not take that method."));
-    router.errorHandler(400, call -> Answers.problem(call, 400, "The request is malformed."));
-    router.route().failureHandler(AdminVerticle::failed);
+        405, call -> refuse(call, 405, "This resource does not take that method."));
+    router.errorHandler(400, call -> refuse(call, 400, "The request is malformed."));
+    router.route().failureHandler(this::failed);
     return vertx
         .createHttpServer(
             new HttpServerOptions().setIdleTimeout(IDLE_SECONDS).setHttp2ClearTextEnabled(false))
+        .connectionHandler(connections::admit)
         .requestHandler(router)
         .listen(port, host)
         .onSuccess(server -> actualPort = server.actualPort());
@@ -111,9 +109,48 @@ public final class AdminVerticle extends VerticleBase {
     return actualPort;
   }
 
+  private void begin(RoutingContext call) {
+    connections.begin(call.request());
+    AdminMemory.Account account = memory.open(call);
+    // Refusals and health checks are sent without room, so those must not pile up unread.
+    if (Connections.isBehind(call.request().connection())
+        && !account.tryTakeForAnswer(REQUEST_BYTES)) {
+      Connections.cut(call.request().connection());
+    } else {
+      call.next();
+    }
+  }
+
+  /** The router refuses some requests before any handler has seen them. */
+  private void refuse(RoutingContext call, int status, String detail) {
+    memory.open(call);
+    Answers.problem(call, status, detail);
+  }
+
+  private static void takeRoom(RoutingContext call) {
+    long bytes = REQUEST_BYTES + Pieces.PREPAID_BYTES + 2L * call.request().uri().length();
+    for (Map.Entry<String, String> header : call.request().headers()) {
+      bytes += HEADER_BYTES + header.getKey().length() + header.getValue().length();
+    }
+    AdminMemory.of(call).take(bytes);
+    call.next();
+  }
+
+  private void scrape(RoutingContext call, Scraper scraper) {
+    AdminMemory.Account account = AdminMemory.of(call);
+    long items = (long) gateway.routes().size() + gateway.services().size();
+    if (!account.tryTakeForAnswer(SCRAPE_BYTES + SCRAPE_BYTES_PER_ITEM * items)) {
+      throw account.noRoom();
+    }
+    Answers.stream(
+        context,
+        call.response().putHeader("Content-Type", Scraper.CONTENT_TYPE),
+        scraper.scrape()::nextPiece);
+  }
+
   private static void health(RoutingContext call, boolean up) {
     call.response().setStatusCode(up ? 200 : 503);
-    Answers.json(call, JsonObject.of("status", up ? "UP" : "DOWN"));
+    Answers.brief(call, JsonObject.of("status", up ? "UP" : "DOWN"));
   }
 
   /** Returns each method and path that is served, as in {@code GET /api/v1/routes/:id}. */
@@ -121,10 +158,14 @@ public final class AdminVerticle extends VerticleBase {
     return operations;
   }
 
-  private static void failed(RoutingContext call) {
+  private void failed(RoutingContext call) {
+    memory.open(call);
     if (call.response().closed() || call.response().headWritten()) {
       LOG.debug("An admin request was cut off", call.failure());
     } else if (call.failure() instanceof RefusedException refusal) {
+      if (refusal.status() == 503) {
+        call.response().putHeader("Retry-After", "1");
+      }
       Answers.problem(
           call,
           refusal.status(),
@@ -134,10 +175,6 @@ public final class AdminVerticle extends VerticleBase {
               : JsonObject.of("errors", new JsonArray(refusal.errors())));
     } else if (call.failure() instanceof ExtensionException plugin) {
       Answers.problem(call, 500, String.valueOf(plugin.getMessage()));
-    } else if (call.statusCode() == 413) {
-      Answers.problem(call, 413, "A body may have up to 1 MiB.");
-    } else if (call.statusCode() == 200) {
-      Answers.problem(call, 400, "The request's body broke off.");
     } else if (call.statusCode() >= 400 && call.statusCode() < 500) {
       Answers.problem(call, call.statusCode(), "The request is malformed.");
     } else {

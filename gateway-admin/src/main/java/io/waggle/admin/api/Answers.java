@@ -1,5 +1,7 @@
 package io.waggle.admin.api;
 
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import static java.util.Objects.requireNonNullElse;
 
 import io.netty.handler.codec.DateFormatter;
@@ -16,12 +18,25 @@ import java.time.Instant;
 import java.util.Date;
 import java.util.function.Supplier;
 
-/** Reads the admin API's bodies, and writes its responses. */
+/** Writes the admin API's responses. Each is held to its request's account until it has left. */
 final class Answers {
+  private static final int MAX_BRIEF_CHARS = 500;
+
   private Answers() {}
 
+  /** Throws {@link RefusedException} where there is no room for the answer. */
   static void json(RoutingContext context, Object body) {
-    send(context.response().putHeader("Content-Type", "application/json"), encode(body));
+    send(context, "application/json", encode(context, body));
+  }
+
+  /** For an answer that cannot be refused: where there is no room for it, a brief one is sent. */
+  static void json(RoutingContext context, Object body, JsonObject brief) {
+    sendOrBrief(context, "application/json", body, brief);
+  }
+
+  /** For a few bytes, which are sent even when nothing else is. */
+  static void brief(RoutingContext context, JsonObject body) {
+    sendBrief(context, "application/json", body);
   }
 
   static void problem(RoutingContext context, int status, String detail) {
@@ -29,35 +44,51 @@ final class Answers {
   }
 
   static void problem(RoutingContext context, int status, String detail, JsonObject more) {
-    JsonObject body =
+    JsonObject brief =
         JsonObject.of(
-                "status",
-                status,
-                "title",
-                HttpResponseStatus.valueOf(status).reasonPhrase(),
-                "detail",
-                detail)
-            .mergeIn(more);
-    send(
-        context
-            .response()
-            .setStatusCode(status)
-            .putHeader("Content-Type", "application/problem+json"),
-        encode(body));
+            "status",
+            status,
+            "title",
+            HttpResponseStatus.valueOf(status).reasonPhrase(),
+            "detail",
+            detail.substring(0, Math.min(detail.length(), MAX_BRIEF_CHARS)));
+    context.response().setStatusCode(status);
+    sendOrBrief(
+        context,
+        "application/problem+json",
+        brief.copy().put("detail", detail).mergeIn(more),
+        brief);
   }
 
-  /** Returns the request's JSON object, with each scalar as text. */
-  static JsonObject bodyOf(RoutingContext context) {
+  static void send(RoutingContext context, String type, Pieces body) {
+    HttpServerResponse response =
+        stamp(context.response())
+            .putHeader("Content-Type", type)
+            .putHeader("Content-Length", String.valueOf(body.length()));
+    AdminMemory.of(context).holdUntil(
+        () -> {
+          body.drainTo(response::write);
+          return response.end();
+        });
+  }
+
+  /** Ends a response that has no body. */
+  static void end(RoutingContext context) {
+    AdminMemory.of(context).holdUntil(context.response()::end);
+  }
+
+  private static void sendOrBrief(
+      RoutingContext context, String type, Object body, JsonObject brief) {
     try {
-      return TextJson.parseObject(
-          requireNonNullElse(context.body().buffer(), Buffer.buffer()).getBytes());
-    } catch (IllegalArgumentException e) {
-      throw new RefusedException(400, "The body cannot be read: " + e.getMessage() + ".");
+      send(context, type, encode(context, body));
+    } catch (RefusedException noRoom) {
+      sendBrief(context, type, brief);
     }
   }
 
-  static void send(HttpServerResponse response, Buffer body) {
-    stamp(response).end(body);
+  private static void sendBrief(RoutingContext context, String type, JsonObject body) {
+    HttpServerResponse response = stamp(context.response()).putHeader("Content-Type", type);
+    AdminMemory.of(context).holdUntil(() -> response.end(body.encodePrettily() + "\n"));
   }
 
   /**
@@ -97,7 +128,13 @@ final class Answers {
         .putHeader("Date", DateFormatter.format(Date.from(Instant.now())));
   }
 
-  private static Buffer encode(Object body) {
-    return Json.CODEC.toBuffer(body, true).appendString("\n");
+  private static Pieces encode(RoutingContext context, Object body) {
+    Pieces pieces = new Pieces(AdminMemory.of(context));
+    try {
+      TextJson.write(body, pieces);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return pieces;
   }
 }

@@ -66,21 +66,21 @@ final class Bundled {
   }
 
   static Handler<RoutingContext> serve(String resource, Workers workers) {
-    String type = TYPES.get(resource.substring(resource.lastIndexOf('.') + 1));
+    String type = requireNonNull(TYPES.get(resource.substring(resource.lastIndexOf('.') + 1)));
     return call ->
         workers.run(
             call,
             () -> {
               try (InputStream in =
                   requireNonNull(Bundled.class.getResourceAsStream(resource), resource)) {
-                Answers.send(
-                    call.response()
-                        .putHeader("Content-Type", type)
-                        .putHeader(
-                            "Content-Security-Policy",
-                            "default-src 'self'; base-uri 'none'; form-action 'none';"
-                                + " frame-ancestors 'none'"),
-                    Buffer.buffer(in.readAllBytes()));
+                Pieces file = new Pieces(AdminMemory.of(call));
+                in.transferTo(file);
+                call.response()
+                    .putHeader(
+                        "Content-Security-Policy",
+                        "default-src 'self'; base-uri 'none'; form-action 'none';"
+                            + " frame-ancestors 'none'");
+                Answers.send(call, type, file);
               } catch (IOException e) {
                 throw new UncheckedIOException(e);
               }

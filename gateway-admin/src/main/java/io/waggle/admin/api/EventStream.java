@@ -89,16 +89,9 @@ final class EventStream implements Handler<RoutingContext> {
       }
     }
 
-    /** Below Vert.x, whose own close would first wait for this reader to take what is queued. */
     @Override
-    @SuppressWarnings(
-        "FutureReturnValueIgnored") // However the close ends, there is nothing left to do.
     public void onError(Throwable behind) {
-      ((HttpServerConnection) call.request().connection())
-          .channelHandlerContext()
-          .pipeline()
-          .firstContext()
-          .close();
+      Connections.cut(call.request().connection());
     }
 
     @Override

@@ -1,5 +1,7 @@
 package io.waggle.admin.api;
 
+import java.util.List;
+import java.util.AbstractList;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import io.vertx.ext.web.RoutingContext;
@@ -39,7 +41,20 @@ final class Page {
           .forEach(given -> next.addParam(given.getKey(), given.getValue()));
       context.response().putHeader("Link", "<" + next + ">; rel=\"next\"");
     }
-    return new JsonArray(items.stream().skip(offset).limit(limit).map(toJson).toList());
+    List<T> page = items.stream().skip(offset).limit(limit).toList();
+    // Each item's JSON is made as it is written, so that the whole page's is never on the heap.
+    return new JsonArray(
+        new AbstractList<JsonObject>() {
+          @Override
+          public JsonObject get(int index) {
+            return toJson.apply(page.get(index));
+          }
+
+          @Override
+          public int size() {
+            return page.size();
+          }
+        });
   }
 
   static long parameter(RoutingContext context, String name, int byDefault, int min, int max) {

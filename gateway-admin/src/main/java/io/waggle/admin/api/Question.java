@@ -21,6 +21,9 @@ import org.jspecify.annotations.Nullable;
 public record Question(
     String method, String path, List<Map.Entry<String, String>> headers, InetAddress clientIp) {
   private static final Set<String> FIELDS = Set.of("method", "path", "headers", "clientIp");
+  /** Taken apart, a path costs many times its length. */
+  private static final int MAX_PATH_CHARS = 64 << 10;
+
   private static final Pattern ABSOLUTE = Pattern.compile("(?is)https?://([^/?]+)/?(.*)");
 
   /**
@@ -38,6 +41,10 @@ public record Question(
             });
     List<Map.Entry<String, String>> headers = headersIn(json.getValue("headers"));
     String path = text(json, "path", "");
+    if (path.length() > MAX_PATH_CHARS) {
+      throw new IllegalArgumentException(
+          "path is longer than the limit of " + MAX_PATH_CHARS + " characters; shorten it");
+    }
     Matcher absolute = ABSOLUTE.matcher(path);
     if (absolute.matches()) {
       headers.add(0, Map.entry("Host", absolute.group(1)));

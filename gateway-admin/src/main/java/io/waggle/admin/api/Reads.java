@@ -172,7 +172,7 @@ final class Reads {
   private JsonObject explain(RoutingContext call) {
     Question question;
     try {
-      question = Question.fromJson(Answers.bodyOf(call));
+      question = Question.fromJson(Bodies.parse(call));
     } catch (IllegalArgumentException e) {
       throw new RefusedException(400, String.valueOf(e.getMessage()));
     }

@@ -5,7 +5,7 @@ import io.vertx.core.json.JsonObject;
 import io.waggle.lb.balancer.Balancer;
 import io.waggle.lb.balancer.Service;
 import io.waggle.lb.balancer.Target;
-import io.waggle.lb.rule.SessionStickiness;
+import io.waggle.lb.rule.StickyRule;
 import io.waggle.lb.tree.Explanation;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -122,7 +122,7 @@ final class TreeView {
             matching(settings, RULE_KEY.asPredicate()),
             "shares",
             shares);
-    return balancer.rule() instanceof SessionStickiness sticky
+    return balancer.rule() instanceof StickyRule sticky
         ? rule.put("sessions", new JsonObject(new TreeMap<String, Object>(sticky.sessionCounts())))
         : rule;
   }

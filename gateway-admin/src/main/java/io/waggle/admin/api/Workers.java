@@ -37,7 +37,7 @@ final class Workers {
    * refused.
    */
   Future<?> finish(RoutingContext call, Runnable work) {
-    return pool.executeBlocking(Executors.callable(work), false).onFailure(call::fail);
+    return AdminMemory.of(call).holdUntil(() -> pool.executeBlocking(Executors.callable(work), false)).onFailure(call::fail);
   }
 
   Handler<RoutingContext> json(Function<RoutingContext, Object> answer) {

@@ -25,6 +25,9 @@ final class Writes {
           Edit.Kind.instance,
               Set.of("source", "isolated", "isolation", "stats", "noTraffic", "warnings"));
 
+  private static final String NO_ROOM =
+      "The change is in force, but other admin requests left no room for the whole answer.";
+
   private final Administered gateway;
   private final Reads reads;
   private final Workers workers;
@@ -48,7 +51,7 @@ final class Writes {
     router
         .post("/api/v1/reload")
         .handler(
-            call -> gateway.reload().onComplete(outcome -> reloaded(call, outcome), call::fail));
+            call -> AdminMemory.of(call).holdUntil(gateway::reload).onComplete(outcome -> reloaded(call, outcome), call::fail));
   }
 
   static String canonicalKey(String key) {
@@ -57,25 +60,22 @@ final class Writes {
 
   private void put(RoutingContext call, Edit.Kind kind) {
     Edit.Key key = keyOf(call, kind);
-    JsonObject value = kind == Edit.Kind.isolation ? new JsonObject() : Answers.bodyOf(call);
+    JsonObject value = kind == Edit.Kind.isolation ? new JsonObject() : Bodies.parse(call);
     READ_ONLY.getOrDefault(kind, Set.of()).forEach(value::remove);
-    gateway
-        .editor()
-        .put(new Edit(key, value), ifMatch(call))
+    AdminMemory.of(call).holdUntil(() -> gateway.editor().put(new Edit(key, value), ifMatch(call)))
         .onComplete(receipt -> show(call, key, receipt), call::fail);
   }
 
   private void delete(RoutingContext call, Edit.Kind kind) {
     Edit.Key key = keyOf(call, kind);
-    gateway
-        .editor()
-        .delete(key, ifMatch(call))
+    AdminMemory.of(call).holdUntil(() -> gateway.editor().delete(key, ifMatch(call)))
         .onComplete(
             receipt -> {
               if (kind == Edit.Kind.isolation) {
                 show(call, key, receipt);
               } else {
-                call.response().setStatusCode(204).putHeader("ETag", receipt.entityTag()).end();
+                call.response().setStatusCode(204).putHeader("ETag", receipt.entityTag());
+ Answers.end(call);
               }
             },
             call::fail);
@@ -96,7 +96,8 @@ final class Writes {
               .putHeader("ETag", receipt.entityTag());
           Answers.json(
               call,
-              now.orElseGet(JsonObject::new).put("warnings", new JsonArray(receipt.warnings())));
+              now.orElseGet(JsonObject::new).put("warnings", new JsonArray(receipt.warnings())),
+ JsonObject.of("warnings", JsonArray.of(NO_ROOM)));
         });
   }
 
@@ -121,7 +122,7 @@ final class Writes {
 
   private static void reloaded(RoutingContext call, ReloadOutcome outcome) {
     if (outcome.applied()) {
-      Answers.json(call, outcome.toJson());
+      Answers.json(call, outcome.toJson(), outcome.toJson().put("warnings", JsonArray.of(NO_ROOM)));
     } else {
       Answers.problem(
           call,

@@ -35,6 +35,11 @@ public record Edit(Key key, JsonObject value) {
     }
   }
 
+  /** Returns what it costs on the heap. */
+  public long bytes() {
+    return TextJson.bytesOf(key.service()) + TextJson.bytesOf(key.name()) + TextJson.bytesOf(value);
+  }
+
   JsonObject toJson() {
     return JsonObject.of(
         "kind", key.kind().name(), "service", key.service(), "name", key.name(), "value", value);

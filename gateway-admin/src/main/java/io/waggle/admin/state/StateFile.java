@@ -1,5 +1,10 @@
 package io.waggle.admin.state;
 
+import java.io.OutputStream;
+import java.nio.channels.Channels;
+import java.security.MessageDigest;
+import java.security.DigestInputStream;
+import java.security.DigestOutputStream;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.vertx.core.json.JsonArray;
@@ -27,10 +32,13 @@ public final class StateFile {
   private static final int FORMAT_VERSION = 1;
   private static final int MAX_BYTES = 32 << 20;
 
+  /** The levels around an edit's value: the file, its list and the edit. */
+  private static final int WRAPPERS = 3;
+
   private final Path folder;
   private final Path file;
 
-  /** The content that may be replaced: what this gateway last understood or wrote. */
+  /** The digest of the content that may be replaced: what this gateway last understood or wrote. */
   private byte @Nullable [] own;
 
   public StateFile(Path folder) {
@@ -40,11 +48,16 @@ public final class StateFile {
 
   /** Returns the stored edits, which are none if there is no file. */
   public Edits read() throws IOException {
-    try {
-      Optional<byte[]> content = content();
-      Edits edits = content.map(StateFile::decode).orElse(Edits.NONE);
-      own = content.orElse(null);
+    MessageDigest digest = Digests.sha256();
+    try (InputStream in = new DigestInputStream(Files.newInputStream(file), digest)) {
+      if (Files.isDirectory(file) || Files.size(file) > MAX_BYTES) {
+        throw new IOException("expected a file of up to " + (MAX_BYTES >> 20) + " MiB");
+      }
+      Edits edits = decode(in);
+      own = digest.digest();
       return edits;
+    } catch (NoSuchFileException absent) {
+      return Edits.NONE;
     } catch (IOException | IllegalArgumentException e) {
       throw new IOException("cannot read " + file + ": " + reason(e), e);
     }
@@ -52,42 +65,36 @@ public final class StateFile {
 
   /** Replaces the file, whole or not at all, and returns once the new one is on disk. */
   public void write(Edits edits) throws IOException {
-    byte[] content =
-        (JsonObject.of(
-                        "formatVersion",
-                        FORMAT_VERSION,
-                        "revision",
-                        edits.revision(),
-                        "edits",
-                        new JsonArray(edits.all().stream().map(Edit::toJson).toList()))
-                    .encodePrettily()
-                + "\n")
-            .getBytes(UTF_8);
+    JsonObject content =
+        JsonObject.of(
+            "formatVersion",
+            FORMAT_VERSION,
+            "revision",
+            edits.revision(),
+            "edits",
+            new JsonArray(edits.all().stream().map(Edit::toJson).toList()));
     try {
-      if (content.length > MAX_BYTES) {
-        throw new IOException("the edits would pass the limit of " + (MAX_BYTES >> 20) + " MiB");
-      }
       Files.createDirectories(folder);
       try (FileChannel lock =
           FileChannel.open(
               folder.resolve(".lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
         if (lock.tryLock() == null
-            || content().filter(found -> !Arrays.equals(found, own)).isPresent()) {
+            || digestOnDisk().filter(found -> !Arrays.equals(found, own)).isPresent()) {
           throw new IOException(
               "something else has written it; give each gateway its own gateway.stateDir, and"
                   + " restart");
         }
-        replace(content);
+        own = replace(content);
       }
-      own = content;
     } catch (IOException e) {
       throw new IOException("cannot write " + file + ": " + reason(e), e);
     }
   }
 
-  private void replace(byte[] content) throws IOException {
+  private byte[] replace(JsonObject content) throws IOException {
     Path draft = folder.resolve("admin-state.json.new");
     Files.deleteIfExists(draft);
+    MessageDigest digest = Digests.sha256();
     try {
       try (FileChannel out =
           FileChannel.open(draft, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
@@ -95,7 +102,11 @@ public final class StateFile {
         if (folder.getFileSystem().supportedFileAttributeViews().contains("posix")) {
           Files.setPosixFilePermissions(draft, PosixFilePermissions.fromString("rw-------"));
         }
-        java.nio.channels.Channels.newOutputStream(out).write(content);
+        TextJson.write(content, new DigestOutputStream(Channels.newOutputStream(out), digest));
+        if (out.size() > MAX_BYTES) {
+          throw new IOException(
+              "the edits would pass the limit of " + (MAX_BYTES >> 20) + " MiB; delete some");
+        }
         out.force(true);
       }
       Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
@@ -108,18 +119,21 @@ public final class StateFile {
       // Some file systems cannot sync a folder. The file is in place, so it is too late to refuse.
       LoggerFactory.getLogger(StateFile.class).debug("Cannot sync {}", folder, e);
     }
+    return digest.digest();
   }
 
-  private Optional<byte[]> content() throws IOException {
+  private Optional<byte[]> digestOnDisk() throws IOException {
+    MessageDigest digest = Digests.sha256();
     try (InputStream in = Files.newInputStream(file)) {
-      return Optional.of(in.readNBytes(MAX_BYTES + 1));
+      in.transferTo(new DigestOutputStream(OutputStream.nullOutputStream(), digest));
+      return Optional.of(digest.digest());
     } catch (NoSuchFileException absent) {
       return Optional.empty();
     }
   }
 
-  private static Edits decode(byte[] content) {
-    JsonObject json = TextJson.parseObject(content);
+  private static Edits decode(InputStream content) {
+    JsonObject json = TextJson.parseObject(content, WRAPPERS, bytes -> {});
     if (!String.valueOf(FORMAT_VERSION).equals(json.getValue("formatVersion"))) {
       throw new IllegalArgumentException(
           "its formatVersion is "

@@ -1,5 +1,12 @@
 package io.waggle.admin.state;
 
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.util.Map;
+import java.util.function.LongConsumer;
+import com.fasterxml.jackson.core.JsonGenerator;
+import io.vertx.core.json.EncodeException;
+import io.vertx.core.json.jackson.JacksonCodec;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonLocation;
 import com.fasterxml.jackson.core.JsonParser;
@@ -17,19 +24,31 @@ import org.jspecify.annotations.Nullable;
  * repeated key is an error.
  */
 public final class TextJson {
-  private static final JsonFactory FACTORY =
-      JsonFactory.builder()
-          .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
-          .streamReadConstraints(StreamReadConstraints.builder().maxNestingDepth(64).build())
-          .build();
+  private static final int MAX_DEPTH = 64;
+
+  /** What a key or a value costs on the heap, without its text. */
+  private static final int ITEM_BYTES = 72;
 
   private TextJson() {}
 
-  /** Returns the object, or throws IllegalArgumentException with a message that quotes no value. */
-  public static JsonObject parseObject(byte[] bytes) {
-    try (JsonParser parser = FACTORY.createParser(bytes)) {
+  /**
+   * Returns the object, or throws IllegalArgumentException with a message that quotes no value.
+   *
+   * @param wrappers how many levels lie around the values whose depth is limited
+   * @param weighing is told what each key and value costs, and may throw to end the reading
+   */
+  public static JsonObject parseObject(InputStream bytes, int wrappers, LongConsumer weighing) {
+    // A factory keeps the keys that it has read, so each text gets its own.
+    JsonFactory factory =
+        JsonFactory.builder()
+            .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
+            .disable(JsonFactory.Feature.INTERN_FIELD_NAMES)
+            .streamReadConstraints(
+                StreamReadConstraints.builder().maxNestingDepth(MAX_DEPTH + wrappers).build())
+            .build();
+    try (JsonParser parser = factory.createParser(bytes)) {
       if (parser.nextToken() == JsonToken.START_OBJECT
-          && read(parser) instanceof JsonObject object
+          && read(parser, weighing) instanceof JsonObject object
           && parser.nextToken() == null) {
         return object;
       }
@@ -47,23 +66,67 @@ public final class TextJson {
     }
   }
 
-  private static @Nullable Object read(JsonParser parser) throws IOException {
+  /** Writes indented JSON and a line end, without holding its text. It leaves the stream open. */
+  public static void write(Object json, OutputStream out) throws IOException {
+    JsonGenerator generator = new JsonFactory().createGenerator(out).useDefaultPrettyPrinter();
+    try {
+      JacksonCodec.encodeJson(json, generator);
+    } catch (EncodeException e) {
+      if (e.getCause() instanceof IOException cause) {
+        throw cause;
+      }
+      throw e;
+    }
+    generator.writeRaw('\n');
+    generator.flush();
+  }
+
+  /** Returns what a value that was read here costs on the heap. */
+  static long bytesOf(@Nullable Object value) {
+    long bytes = ownBytesOf(value);
+    if (value instanceof JsonObject object) {
+      for (Map.Entry<String, Object> field : object) {
+        bytes += ownBytesOf(field.getKey()) + bytesOf(field.getValue());
+      }
+    } else if (value instanceof JsonArray array) {
+      for (Object item : array) {
+        bytes += bytesOf(item);
+      }
+    }
+    return bytes;
+  }
+
+  /** Java keeps Latin-1 text in a byte for each character, and any other in two. */
+  private static long ownBytesOf(@Nullable Object value) {
+    return value instanceof String text
+        ? ITEM_BYTES + text.length() * (text.chars().allMatch(c -> c <= 0xFF) ? 1L : 2L)
+        : 2 * ITEM_BYTES;
+  }
+
+  private static @Nullable Object read(JsonParser parser, LongConsumer weighing)
+      throws IOException {
+    String text =
+        parser.currentToken().isScalarValue() && parser.currentToken() != JsonToken.VALUE_NULL
+            ? parser.getText()
+            : null;
+    weighing.accept(ownBytesOf(text));
     if (parser.currentToken() == JsonToken.START_OBJECT) {
       JsonObject object = new JsonObject();
       while (parser.nextToken() != JsonToken.END_OBJECT) {
         String name = parser.currentName();
+        weighing.accept(ownBytesOf(name));
         parser.nextToken();
-        object.put(name, read(parser));
+        object.put(name, read(parser, weighing));
       }
       return object;
     }
     if (parser.currentToken() == JsonToken.START_ARRAY) {
       JsonArray array = new JsonArray();
       while (parser.nextToken() != JsonToken.END_ARRAY) {
-        array.add(read(parser));
+        array.add(read(parser, weighing));
       }
       return array;
     }
-    return parser.currentToken() == JsonToken.VALUE_NULL ? null : parser.getText();
+    return text;
   }
 }

@@ -1,5 +1,7 @@
 package io.waggle.lb.balancer;
 
+import io.waggle.lb.rule.SessionCookie;
+import io.waggle.lb.rule.StickyRule;
 import static java.util.Objects.requireNonNull;
 
 import io.vertx.core.MultiMap;
@@ -24,6 +26,7 @@ import org.jspecify.annotations.Nullable;
 public final class Balancer {
   private final Target target;
   private final Rule rule;
+  private final @Nullable StickyRule sticky;
   private volatile Snapshot snapshot;
 
   /** Shared by a target's balancers, so that a retry after a reload finds the instances of now. */
@@ -34,8 +37,13 @@ public final class Balancer {
   /** Takes over the tree of {@code previous} if nothing differs. That one goes on as it was. */
   Balancer(Target target, Rule rule, Service service, @Nullable Balancer previous) {
     this.target = target;
-    this.rule = rule;
-    this.snapshot = snapshotOf(service, previous == null ? null : previous.snapshot, target, rule);
+    // Routes to different versions reach different instances, so each has its own ticket.
+    this.rule =
+        rule instanceof SessionCookie cookie
+            ? cookie.of(target.service() + " " + target.versionRule())
+            : rule;
+    this.sticky = this.rule instanceof StickyRule sessions ? sessions : null;
+    this.snapshot = snapshotOf(service, previous == null ? null : previous.snapshot, target, this.rule);
     this.newest = previous == null ? new AtomicReference<>(snapshot) : previous.newest;
     newest.set(snapshot);
   }
@@ -118,5 +126,9 @@ public final class Balancer {
    *
    * @param secure whether the client came over TLS, to this gateway or to a trusted proxy before it
    */
-  public void onResponse(Request request, Member member, MultiMap headers, boolean secure) {}
+  public void onResponse(Request request, Member member, MultiMap headers, boolean secure) {
+    if (sticky != null) {
+      sticky.onResponse(request, member, headers, secure);
+    }
+  }
 }

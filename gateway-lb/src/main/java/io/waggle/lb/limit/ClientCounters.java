@@ -1,7 +1,6 @@
 package io.waggle.lb.limit;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
+import io.waggle.lb.memory.ClientTable;
 import io.waggle.lb.rule.StableHash;
 import java.util.Optional;
 
@@ -10,23 +9,25 @@ import java.util.Optional;
  * clients stay.
  */
 public final class ClientCounters {
-  static final int MAX_CLIENTS = 100_000;
+  static final int MAX_CLIENTS = ClientTable.MAX_ENTRIES;
 
-  /** By a hash, so that an entry's size does not depend on the client. */
-  private final Cache<Long, RateCounter> counters =
-      Caffeine.newBuilder().maximumSize(MAX_CLIENTS).executor(Runnable::run).build();
+  /** Only its limit knows a counter's period, so none ends by itself. */
+  private final ClientTable<RateCounter> counters = new ClientTable<>(counter -> false);
 
   public RateCounter of(String key) {
-    return counters.get(StableHash.of(key), hash -> new RateCounter());
+    return counters.entries().computeIfAbsent(StableHash.of(key), hash -> new RateCounter());
   }
 
   /** Returns the counter without making one, and without its counting as used. */
   public Optional<RateCounter> peek(String key) {
-    return Optional.ofNullable(counters.policy().getIfPresentQuietly(StableHash.of(key)));
+    return Optional.ofNullable(counters.peek(StableHash.of(key)));
+  }
+
+  public ClientTable<?> table() {
+    return counters;
   }
 
   long size() {
-    counters.cleanUp();
-    return counters.estimatedSize();
+    return counters.size();
   }
 }

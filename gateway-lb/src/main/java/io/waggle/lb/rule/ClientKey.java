@@ -1,5 +1,7 @@
 package io.waggle.lb.rule;
 
+import java.util.List;
+import java.util.ArrayList;
 import static java.util.Objects.requireNonNullElse;
 
 import io.waggle.lb.extension.Request;
@@ -11,6 +13,7 @@ import java.util.regex.Pattern;
 public record ClientKey(Kind kind, String name) {
   public static final ClientKey IP = new ClientKey(Kind.IP, "");
 
+  private static final int MAX_NAMESAKES = 4;
   private static final Pattern NAMED =
       Pattern.compile("(?i)(header|cookie) *: *([\\w!#$%&'*+.^`|~-]+)");
 
@@ -39,21 +42,47 @@ public record ClientKey(Kind kind, String name) {
     return switch (kind) {
       case IP -> request.clientAddress();
       case HEADER -> requireNonNullElse(request.header(name), "");
-      case COOKIE -> cookieIn(requireNonNullElse(request.header("cookie"), ""));
+      case COOKIE -> cookiesIn(request, 1).stream().findFirst().orElse("");
     };
   }
 
-  private String cookieIn(String cookies) {
-    for (int start = 0; start < cookies.length(); ) {
+  /**
+   * Returns the session ids that a request holds, none of them empty. A browser sends a cookie once
+   * for each path and domain that it has it for.
+   */
+  List<String> sessionsIn(Request request) {
+    List<String> ids =
+        kind == Kind.COOKIE
+            ? cookiesIn(request, MAX_NAMESAKES)
+            : new ArrayList<>(List.of(valueIn(request)));
+    if (kind == Kind.COOKIE) {
+      ids.replaceAll(ClientKey::unquoted);
+    }
+    ids.removeIf(String::isEmpty);
+    return ids;
+  }
+
+  /** Some clients send a quoted value back as it came, and some without its quotes. */
+  static String unquoted(String value) {
+    String bare = value.strip();
+    return bare.length() > 1 && bare.startsWith("\"") && bare.endsWith("\"")
+        ? bare.substring(1, bare.length() - 1)
+        : bare;
+  }
+
+  private List<String> cookiesIn(Request request, int most) {
+    String cookies = requireNonNullElse(request.header("cookie"), "");
+    List<String> values = new ArrayList<>(1);
+    for (int start = 0; start < cookies.length() && values.size() < most; ) {
       int end = cookies.indexOf(';', start);
       end = end < 0 ? cookies.length() : end;
       String cookie = cookies.substring(start, end).strip();
       if (cookie.startsWith(name) && cookie.startsWith("=", name.length())) {
-        return cookie.substring(name.length() + 1);
+        values.add(cookie.substring(name.length() + 1));
       }
       start = end + 1;
     }
-    return "";
+    return values;
   }
 
   @Override

@@ -55,7 +55,7 @@ public record RulePolicy(Kind kind, Duration slowStart) {
   public RulePolicy untuned() {
     return new RulePolicy(
         kind instanceof Sticky sticky
-            ? new Sticky(new SessionStickiness.Policy(sticky.policy().key(), Duration.ZERO, 0))
+            ? new Sticky(new SessionStickiness.Policy(sticky.policy().key(), "", Duration.ZERO, 0))
             : kind,
         Duration.ZERO);
   }
@@ -70,8 +70,7 @@ public record RulePolicy(Kind kind, Duration slowStart) {
         rule ->
             slowStart.isZero() ? rule : new SlowStart(rule, slowStart.toNanos(), ticker, chance);
     if (kind instanceof Sticky sticky) {
-      return new SessionStickiness(
-          sticky.policy(), ramped.apply(new RoundRobin()), ticker, earlier);
+      return sticky(sticky.policy(), ramped.apply(new RoundRobin()), ticker, earlier);
     }
     if (kind instanceof Hashed hashed) {
       return new ConsistentHash(hashed.key(), ramped.apply(new RoundRobin()));
@@ -80,6 +79,30 @@ public record RulePolicy(Kind kind, Duration slowStart) {
         kind instanceof Custom custom
             ? new GuardedRule(custom.name(), custom.maker())
             : plain((Plain) kind, ticker, chance));
+  }
+
+  private static Rule sticky(
+      SessionStickiness.Policy policy, Rule forNewcomers, Ticker ticker, @Nullable Rule earlier) {
+    Rule byKey =
+        policy.key() == null
+            ? forNewcomers
+            : new SessionStickiness(
+                policy,
+                forNewcomers,
+                ticker,
+                earlier instanceof SessionCookie cookie ? cookie.withoutCookie() : earlier);
+    if (policy.cookie().isEmpty()) {
+      return byKey;
+    }
+    Sessions failing = new Sessions(ticker);
+    failing.keepIdleFor(policy.idleTimeout());
+    return new SessionCookie(
+        new ClientKey(ClientKey.Kind.COOKIE, policy.cookie()),
+        policy.failuresInARow(),
+        byKey,
+        ticker,
+        failing,
+        "");
   }
 
   private static Rule plain(Plain plain, Ticker ticker, Chance chance) {

@@ -1,5 +1,11 @@
 package io.waggle.lb.rule;
 
+import io.waggle.lb.memory.ClientTable;
+import io.waggle.lb.rule.Sessions.Session;
+import io.vertx.core.MultiMap;
+import io.vertx.core.http.HttpHeaders;
+import io.netty.handler.codec.http.cookie.Cookie;
+import io.netty.handler.codec.http.cookie.ClientCookieDecoder;
 import static java.util.Objects.requireNonNull;
 
 import com.github.benmanes.caffeine.cache.Cache;
@@ -18,53 +24,126 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps each client on the instance that it was first given. */
-public final class SessionStickiness implements Rule {
-  static final int MAX_SESSIONS = 100_000;
+/**
+ * Keeps each client on the instance that it was first given, or that set its session's cookie.
+ */
+public final class SessionStickiness implements StickyRule {
+  static final int MAX_SESSIONS = ClientTable.MAX_ENTRIES;
 
   private final Policy policy;
+  private final ClientKey key;
   private final Rule forNewcomers;
   private final Ticker ticker;
-
-  /** By a hash of the client's key, so that a session's size does not depend on the client. */
-  private final Cache<Long, Session> sessions;
+  private final Sessions sessions;
 
   /**
-   * When a session ends.
+   * What makes a session, and when it ends.
    *
+   * @param key what tells clients apart; null where only the gateway's cookie does
+   * @param cookie the name of the gateway's own cookie, or empty
    * @param idleTimeout zero is never, as it is for {@code failuresInARow}
    */
-  public record Policy(ClientKey key, Duration idleTimeout, int failuresInARow) {}
-
-  private static final class Session {
-    final String instance;
-    final AtomicInteger failuresInARow = new AtomicInteger();
-    volatile long lastSeen;
-
-    Session(String instance, long now) {
-      this.instance = instance;
-      this.lastSeen = now;
+  public record Policy(
+      @Nullable ClientKey key, String cookie, Duration idleTimeout, int failuresInARow) {
+    public Policy(ClientKey key, Duration idleTimeout, int failuresInARow) {
+      this(key, "", idleTimeout, failuresInARow);
     }
   }
 
   SessionStickiness(Policy policy, Rule forNewcomers, Ticker ticker, @Nullable Rule earlier) {
     this.sessions =
-        earlier instanceof SessionStickiness sticky
-            ? sticky.sessions
-            : Caffeine.newBuilder().maximumSize(MAX_SESSIONS).executor(Runnable::run).build();
+        earlier instanceof SessionStickiness sticky ? sticky.sessions : new Sessions(ticker);
+    sessions.keepIdleFor(policy.idleTimeout());
     this.policy = policy;
+    this.key = requireNonNull(policy.key());
     this.forNewcomers = forNewcomers;
     this.ticker = ticker;
   }
 
-  /** Returns how many live sessions each instance has, by its id. */
+  @Override
   public Map<String, Long> sessionCounts() {
     long now = ticker.nanos();
-    return sessions.asMap().values().stream()
+    return sessions.table.entries().values().stream()
         .filter(session -> isAlive(session, now))
         .collect(
             Collectors.groupingBy(
                 session -> session.instance, TreeMap::new, Collectors.counting()));
+  }
+
+  @Override
+  public List<ClientTable<?>> tables() {
+    return List.of(sessions.table);
+  }
+
+  @Override
+  public boolean goesByCookie() {
+    return key.kind() == ClientKey.Kind.COOKIE;
+  }
+
+  @Override
+  public boolean spansZones() {
+    return false;
+  }
+
+  /** An id that was replaced stays until it is idle, for the requests that are on their way. */
+  @Override
+  public void onResponse(Request request, Candidate answerer, MultiMap headers, boolean secure) {
+    if (!goesByCookie() || !headers.contains(HttpHeaders.SET_COOKIE)) {
+      return;
+    }
+    boolean begun = false;
+    boolean expired = false;
+    for (String line : headers.getAll(HttpHeaders.SET_COOKIE)) {
+      Cookie cookie = line.contains(key.name()) ? decode(line) : null;
+      if (cookie != null && cookie.name().equals(key.name())) {
+        String id = ClientKey.unquoted(cookie.value());
+        if (id.isEmpty() || (cookie.maxAge() != Cookie.UNDEFINED_MAX_AGE && cookie.maxAge() <= 0)) {
+          expired = true;
+        } else {
+          begun = true;
+          bind(StableHash.of(id), answerer.instance().id());
+        }
+      }
+    }
+    Long client = expired && !begun ? clientOf(request) : null;
+    if (client != null) {
+      sessions.table.entries().remove(client);
+    }
+  }
+
+  /** A session that is only renewed keeps its count of failures. */
+  private void bind(long client, String instance) {
+    long now = ticker.nanos();
+    sessions
+        .table
+        .entries()
+        .compute(
+            client,
+            (ignored, known) ->
+                known != null && known.instance.equals(instance) && !isIdle(known, now)
+                    ? known
+                    : new Session(instance, now));
+  }
+
+  private static @Nullable Cookie decode(String line) {
+    try {
+      return ClientCookieDecoder.LAX.decode(line);
+    } catch (IllegalArgumentException malformed) {
+      return null;
+    }
+  }
+
+  /** Of several ids, the first that is known counts; the others may be another service's. */
+  private @Nullable Long clientOf(Request request) {
+    List<String> ids = key.sessionsIn(request);
+    if (ids.size() > 1) {
+      for (String id : ids) {
+        if (sessions.table.peek(StableHash.of(id)) != null) {
+          return StableHash.of(id);
+        }
+      }
+    }
+    return ids.isEmpty() ? null : StableHash.of(ids.get(0));
   }
 
   @Override
@@ -74,7 +153,8 @@ public final class SessionStickiness implements Rule {
 
   @Override
   public void onResult(Request request, Candidate candidate, boolean failed) {
-    Session session = sessions.getIfPresent(StableHash.of(policy.key().valueIn(request)));
+    Long client = clientOf(request);
+    Session session = client == null ? null : sessions.table.entries().get(client);
     if (session != null && session.instance.equals(candidate.instance().id())) {
       session.failuresInARow.updateAndGet(count -> failed ? count + 1 : 0);
       session.lastSeen = ticker.nanos();
@@ -82,9 +162,11 @@ public final class SessionStickiness implements Rule {
   }
 
   private boolean isAlive(Session session, long now) {
-    return (policy.idleTimeout().isZero()
-            || now - session.lastSeen < policy.idleTimeout().toNanos())
-        && !hasFailed(session);
+    return !isIdle(session, now) && !hasFailed(session);
+  }
+
+  private boolean isIdle(Session session, long now) {
+    return !policy.idleTimeout().isZero() && now - session.lastSeen >= policy.idleTimeout().toNanos();
   }
 
   private boolean hasFailed(Session session) {
@@ -104,13 +186,12 @@ public final class SessionStickiness implements Rule {
 
     @Override
     public Candidate pick(Request request) {
-      String value = policy.key().valueIn(request);
-      if (value.isEmpty()) {
+      Long client = clientOf(request);
+      if (client == null) {
         return newcomers.pick(request);
       }
       long now = ticker.nanos();
-      Long client = StableHash.of(value);
-      Session session = sessions.getIfPresent(client);
+      Session session = sessions.table.entries().get(client);
       if (pinnedBy(session, now) == null) {
         // A retry leaves out the pinned instance this once; only the count of failures ends the
         // pin.
@@ -120,7 +201,7 @@ public final class SessionStickiness implements Rule {
         // Atomic, so that a client's first requests, made at once, agree.
         session =
             sessions
-                .asMap()
+                .table.entries()
                 .compute(
                     client,
                     (ignored, current) ->
@@ -134,10 +215,9 @@ public final class SessionStickiness implements Rule {
 
     @Override
     public Optional<Candidate> boundTo(Request request) {
+      Long client = clientOf(request);
       return Optional.ofNullable(
-          pinnedBy(
-              sessions.policy().getIfPresentQuietly(StableHash.of(policy.key().valueIn(request))),
-              ticker.nanos()));
+          client == null ? null : pinnedBy(sessions.table.peek(client), ticker.nanos()));
     }
 
     private @Nullable Candidate pinnedBy(@Nullable Session session, long now) {

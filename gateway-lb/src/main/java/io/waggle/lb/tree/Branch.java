@@ -1,5 +1,6 @@
 package io.waggle.lb.tree;
 
+import io.waggle.lb.filter.ZoneFilter;
 import io.waggle.lb.extension.Candidate;
 import io.waggle.lb.extension.DiscoveryFilter;
 import io.waggle.lb.extension.Request;
@@ -80,6 +81,32 @@ final class Branch implements TreeNode {
     return null;
   }
 
+  /** Any of the groups that share such requests will do, so that their turns move no session. */
+  @Override
+  public @Nullable Leaf homeOf(Request request, boolean anyZone) {
+    Split.Preference preference = choose(request, dryRun);
+    int alike = anyZone && filter instanceof ZoneFilter ? preference.size() : preference.sharing();
+    boolean served = false;
+    for (int position = 0; position < preference.size(); position++) {
+      if (served && position >= alike) {
+        break;
+      }
+      int group = preference.group(position);
+      TreeNode child = children[group];
+      Leaf home = child == null ? null : child.homeOf(request, anyZone);
+      if (home != null) {
+        return home;
+      }
+      served |= dryRun.usable(group) > 0;
+    }
+    return null;
+  }
+
+  @Override
+  public boolean holds(Leaf leaf) {
+    return Arrays.stream(children).anyMatch(child -> child != null && child.holds(leaf));
+  }
+
   /** Visits the groups here and below, each with its filter's name. */
   void forEachGroup(BiConsumer<String, Split.Group> visitor) {
     for (int i = 0; i < children.length; i++) {
@@ -103,6 +130,9 @@ final class Branch implements TreeNode {
       }
       int group = preference.group(position);
       TreeNode child = children[group];
+      if (search.home() != null && (child == null || !child.holds(search.home()))) {
+        continue;
+      }
       if (narration != null) {
         narration.enter(
             step(split.groups().get(group)), position + 1 < preference.size() || position > 0);

@@ -1,5 +1,6 @@
 package io.waggle.lb.tree;
 
+import io.waggle.lb.rule.StickyRule;
 import static java.util.Objects.requireNonNull;
 
 import io.waggle.lb.extension.Candidate;
@@ -26,6 +27,7 @@ public final class DiscoveryTree {
   private final String service;
   private final Filters filters;
   private final Rule rule;
+  private final @Nullable StickyRule sticky;
   private final ServiceHealth health;
   private final TreeNode root;
 
@@ -34,6 +36,7 @@ public final class DiscoveryTree {
     this.service = service;
     this.filters = filters;
     this.rule = rule;
+    this.sticky = rule instanceof StickyRule sessions ? sessions : null;
     this.health = health;
     root = members.isEmpty() ? (request, search) -> null : build(roster(List.copyOf(members)), 0);
   }
@@ -44,7 +47,11 @@ public final class DiscoveryTree {
    * @throws ExtensionException if a plugin fails
    */
   public @Nullable Pick pick(Request request) {
-    Pick pick = root.select(request, Search.FIRST);
+    Leaf home = homeOf(request);
+    Pick pick = home == null ? null : home.select(request, atHome());
+    if (pick == null) {
+      pick = root.select(request, Search.FIRST);
+    }
     return pick != null ? pick : lastResort(request, List.of());
   }
 
@@ -55,7 +62,7 @@ public final class DiscoveryTree {
   public @Nullable Pick pickAgain(Request request, List<InstanceStats> tried) {
     Pick pick = root.select(request, new Search(tried, false, false, null, null));
     if (pick == null) {
-      pick = root.select(request, new Search(List.of(), false, false, null, null));
+      pick = root.select(request, Search.NO_TRIAL);
     }
     return pick != null ? pick : lastResort(request, tried);
   }
@@ -90,11 +97,21 @@ public final class DiscoveryTree {
     return levels;
   }
 
+  private @Nullable Leaf homeOf(Request request) {
+    return sticky == null ? null : root.homeOf(request, sticky.spansZones());
+  }
+
+  private Search atHome() {
+    return sticky != null && sticky.goesByCookie() ? Search.NO_TRIAL : Search.FIRST;
+  }
+
   private Explanation narrate(Request request, boolean lastResort) {
     Narration narration = new Narration();
     Set<Candidate> gathered = new LinkedHashSet<>();
+    Leaf home = lastResort ? null : homeOf(request);
+    boolean trials = home == null ? !lastResort : atHome().trials();
     narration.endPath(
-        root.select(request, new Search(List.of(), !lastResort, lastResort, gathered, narration))
+        root.select(request, new Search(List.of(), trials, lastResort, gathered, narration, home))
             != null);
     if (lastResort && !gathered.isEmpty()) {
       rule.among(List.copyOf(gathered))

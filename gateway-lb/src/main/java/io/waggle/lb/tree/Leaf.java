@@ -60,6 +60,15 @@ final class Leaf implements TreeNode {
     return ((Member) candidates.get(0)).picked();
   }
 
+  @Override
+  public @Nullable Leaf homeOf(Request request, boolean anyZone) {
+    Roster.View view = roster.current();
+    List<Candidate> candidates = narrow(view.usable(), request, Search.FIRST);
+    return !candidates.isEmpty() && pickerFor(candidates, view).boundTo(request).isPresent()
+        ? this
+        : null;
+  }
+
   private @Nullable Pick trial(Request request, Roster.View view, @Nullable Narration narration) {
     long now = ticker.nanos();
     if (now < view.firstTrialDue()) {

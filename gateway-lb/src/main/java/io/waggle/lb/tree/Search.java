@@ -15,12 +15,24 @@ import org.jspecify.annotations.Nullable;
  *     others
  * @param gathered if not null, candidates go here, and no rule is asked
  * @param narration if not null, it is told each step, and nothing is changed
+ * @param home if not null, a narration goes only the way to this leaf
  */
 record Search(
     List<InstanceStats> tried,
     boolean trials,
     boolean lastResort,
     @Nullable Set<Candidate> gathered,
-    @Nullable Narration narration) {
+    @Nullable Narration narration,
+    @Nullable Leaf home) {
   static final Search FIRST = new Search(List.of(), true, false, null, null);
+  static final Search NO_TRIAL = new Search(List.of(), false, false, null, null);
+
+  Search(
+      List<InstanceStats> tried,
+      boolean trials,
+      boolean lastResort,
+      @Nullable Set<Candidate> gathered,
+      @Nullable Narration narration) {
+    this(tried, trials, lastResort, gathered, narration, null);
+  }
 }

@@ -11,4 +11,19 @@ interface TreeNode {
    * of its finds.
    */
   @Nullable Pick select(Request request, Search search);
+
+  /**
+   * Returns the leaf here or below in which the request's session has a usable instance, if the
+   * request may go there. It changes nothing.
+   *
+   * @param anyZone whether a farther zone counts although a nearer one could serve
+   */
+  default @Nullable Leaf homeOf(Request request, boolean anyZone) {
+    return null;
+  }
+
+  /** Whether the leaf is this node or lies below it. */
+  default boolean holds(Leaf leaf) {
+    return equals(leaf);
+  }
 }

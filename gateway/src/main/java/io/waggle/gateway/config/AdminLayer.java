@@ -1,5 +1,6 @@
 package io.waggle.gateway.config;
 
+import io.waggle.gateway.document.Scale;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import io.waggle.admin.state.Edit;
@@ -58,7 +59,7 @@ public record AdminLayer(List<Edit> edits, Set<String> services) {
   }
 
   /** Returns a layer of keys for each setting. */
-  List<Keys> settings(Problems problems) {
+  List<Keys> settings(Problems problems, Scale scale) {
     List<Keys> layers = new ArrayList<>();
     for (Edit edit : ofKind(Edit.Kind.setting)) {
       String key = edit.key().name();
@@ -79,15 +80,15 @@ public record AdminLayer(List<Edit> edits, Set<String> services) {
                 new Node.Mapping(
                     List.of(new Node.Field(key, Origin.ADMIN, value, false)), Origin.ADMIN),
                 "",
-                problems));
+                problems, scale));
       }
     }
     return layers;
   }
 
-  List<Values> routes(Problems problems) {
+  List<Values> routes(Problems problems, Scale scale, Costs costs) {
     return ofKind(Edit.Kind.route).stream()
-        .map(edit -> bind(RouteSettings.ROUTE, withId(edit, problems), edit.key(), problems))
+        .map(edit -> bind(RouteSettings.ROUTE, withId(edit, problems), edit.key(), problems, scale, costs))
         .toList();
   }
 
@@ -103,9 +104,9 @@ public record AdminLayer(List<Edit> edits, Set<String> services) {
     return edit.value().copy().put("id", id);
   }
 
-  static Values bind(Section section, JsonObject value, Edit.Key key, Problems problems) {
+  static Values bind(Section section, JsonObject value, Edit.Key key, Problems problems, Scale scale, Costs costs) {
     return section.bind(
-        (Node.Mapping) nodeOf(value), key.kind() + "[" + key.name() + "]", problems);
+        (Node.Mapping) nodeOf(value), key.kind() + "[" + key.name() + "]", problems, scale, costs);
   }
 
   private List<Edit> ofKind(Edit.Kind kind) {

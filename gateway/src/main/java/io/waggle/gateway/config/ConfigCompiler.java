@@ -1,5 +1,7 @@
 package io.waggle.gateway.config;
 
+import io.waggle.gateway.document.Scale;
+import io.waggle.gateway.document.Origin;
 import static java.util.Objects.requireNonNullElse;
 
 import io.waggle.gateway.document.Problems;
@@ -22,6 +24,9 @@ import java.util.stream.Stream;
 
 /** Turns the typed values into a {@link GatewayConfig}, with the checks that span several keys. */
 final class ConfigCompiler {
+  /** The index of routes goes down a path by recursion. */
+  private static final int MAX_PATH_SEGMENTS = 1024;
+
   private final Catalog catalog;
   private final Values file;
   private final AdminLayer admin;
@@ -29,6 +34,7 @@ final class ConfigCompiler {
   private final TlsSettings tls;
   private final ScopedSettings scoped;
   private final RegistrySettings registries;
+  private Map<String, Long> perInstance = Map.of();
 
   ConfigCompiler(
       Catalog catalog,
@@ -46,12 +52,22 @@ final class ConfigCompiler {
     registries = new RegistrySettings(file, environment, tls, problems);
   }
 
-  GatewayConfig compile() {
+  GatewayConfig compile(Scale scale, Costs costs) {
     Map<Listener, ServerTls> certificates = certificates();
     ProcessConfig process = ProcessConfig.read(file, problems);
     Map<String, List<Instance>> instances = ServiceCompiler.compile(file, scoped, problems);
-    List<RouteDraft> drafts = drafts(instances);
+    Origin whole = whole();
+    scale.hold(Costs.INSTANCE * instances.values().stream().mapToLong(List::size).sum(), whole);
+    List<RouteDraft> drafts = drafts(instances, scale, costs);
+    scale.hold((long) Costs.SERVICE * instances.size(), whole);
     CallCompiler calls = new CallCompiler(catalog, file, scoped, instances.keySet(), problems);
+    RouteWeigher weigher = new RouteWeigher(calls, instances, scale);
+    drafts.forEach(
+        draft ->
+            weigher.weigh(
+                draft, scoped.scope(draft.service().text(), draft.schema(), draft.operation())));
+    calls.fallbackCalls().values().forEach(call -> weigher.weigh(call, whole));
+    perInstance = weigher.perInstance();
     RouteIndex routes =
         new RouteCompiler(scoped, calls, instances.keySet(), problems).compile(drafts);
     Set<String> called = new HashSet<>(calls.fallbackCalls().keySet());
@@ -90,6 +106,32 @@ final class ConfigCompiler {
     return config;
   }
 
+  /** Returns {@link Footprint#perInstance} of what has been compiled. */
+  Map<String, Long> perInstance() {
+    return perInstance;
+  }
+
+  /** Where to report what no one line has caused. */
+  private Origin whole() {
+    return admin.equals(AdminLayer.NONE)
+        ? file.all().stream()
+            .findFirst()
+            .map(value -> new Origin(value.origin().source(), 0))
+            .orElse(Origin.DEFAULT)
+        : Origin.ADMIN;
+  }
+
+  private boolean refuseIfTooDeep(RouteDraft draft) {
+    boolean tooDeep = draft.match().path().prefix().size() > MAX_PATH_SEGMENTS;
+    if (tooDeep) {
+      problems.error(
+          draft.id().origin(),
+          draft.id().key(),
+          "the path is longer than the limit of " + MAX_PATH_SEGMENTS + " segments; shorten it");
+    }
+    return tooDeep;
+  }
+
   private Map<Listener, ServerTls> certificates() {
     Map<Listener, ServerTls> certificates = new HashMap<>();
     for (Values item : file.orElse(GatewaySettings.LISTENERS, List.of())) {
@@ -106,13 +148,17 @@ final class ConfigCompiler {
    * Returns the routes from all origins, and adds to {@code services} those that need no
    * declaration.
    */
-  private List<RouteDraft> drafts(Map<String, List<Instance>> services) {
+  private List<RouteDraft> drafts(Map<String, List<Instance>> services, Scale scale, Costs costs) {
     boolean noneDeclared = services.isEmpty();
     admin.services().forEach(name -> services.putIfAbsent(scoped.canonical(name), List.of()));
     EntranceSettings entrances = new EntranceSettings(file, tls, problems);
     List<RouteDraft> drafts =
         new ArrayList<>(
             RouteReader.read(file.get(RouteSettings.ROUTES), file, entrances, problems));
+    if (file.get(EdgeSettings.DEFAULT_ENABLED)) {
+      String path = "/" + file.get(EdgeSettings.DEFAULT_PREFIX) + "/service/version/";
+      scale.hold((Costs.ofPath(path) + 2L * path.length()) * services.size(), whole());
+    }
     List<RouteDraft> dispatched = EdgeRoutes.read(file, services.keySet(), problems);
     drafts.addAll(dispatched);
     if (noneDeclared && !registries.hasServiceCenter()) {
@@ -127,10 +173,11 @@ final class ConfigCompiler {
       }
     }
     Map<String, RouteDraft> overrides = new LinkedHashMap<>();
-    RouteReader.read(admin.routes(problems), file, entrances, problems)
+    RouteReader.read(admin.routes(problems, scale, costs), file, entrances, problems)
         .forEach(draft -> overrides.put(draft.id().text(), draft));
     drafts.replaceAll(draft -> requireNonNullElse(overrides.remove(draft.id().text()), draft));
     drafts.addAll(overrides.values());
+    drafts.removeIf(this::refuseIfTooDeep);
     if (registries.hasServiceCenter()) {
       Stream.concat(
               drafts.stream().map(draft -> draft.service().text()),

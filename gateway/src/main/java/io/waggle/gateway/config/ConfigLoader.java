@@ -1,5 +1,7 @@
 package io.waggle.gateway.config;
 
+import io.waggle.gateway.document.Scale;
+import io.waggle.gateway.document.TooLargeException;
 import io.waggle.gateway.document.Document;
 import io.waggle.gateway.document.Keys;
 import io.waggle.gateway.document.Origin;
@@ -35,7 +37,7 @@ public final class ConfigLoader {
    * @param referencedFiles certificates and keys, whose change is a change of the configuration
    */
   public record Loaded(
-      @Nullable GatewayConfig config, List<Problem> problems, Set<Path> referencedFiles) {}
+      @Nullable GatewayConfig config, List<Problem> problems, Set<Path> referencedFiles, Footprint footprint) {}
 
   /**
    * Makes a loader.
@@ -50,39 +52,73 @@ public final class ConfigLoader {
 
   /** Loads documents, later ones overriding earlier ones. */
   public Loaded load(List<Document> documents) {
-    return load(documents, List.of(), AdminLayer.NONE);
+    return load(documents, List.of(), AdminLayer.NONE, Scale.forStart());
   }
 
   /**
    * Like {@link #load(List)}, where some files could not even be read, and with edits that win over
    * everything.
    */
-  public Loaded load(List<Document> documents, List<Problem> unreadable, AdminLayer admin) {
+  public Loaded load(List<Document> documents, List<Problem> unreadable, AdminLayer admin, Scale scale) {
     Problems problems = new Problems();
     unreadable.forEach(problems::add);
+    Set<Path> referenced = new HashSet<>();
+    try {
+      return load(documents, admin, scale, problems, referenced);
+    } catch (TooLargeException e) {
+      problems.add(e.problem());
+      return new Loaded(null, problems.list(), referenced, Footprint.NONE);
+    }
+  }
+
+  private Loaded load(
+      List<Document> documents,
+      AdminLayer admin,
+      Scale scale,
+      Problems problems,
+      Set<Path> referenced) {
+    Costs costs = new Costs();
+    Bound bound = bind(documents, admin, scale, costs, problems);
+    // The nodes and keys are garbage by now.
+    scale.giveBack(scale.borrowed());
+    if (bound == null) {
+      return new Loaded(null, problems.list(), referenced, Footprint.NONE);
+    }
+    ConfigCompiler compiler =
+        new ConfigCompiler(bound.catalog(), bound.values(), admin, environment, problems, referenced);
+    GatewayConfig config = compiler.compile(scale, costs);
+    return new Loaded(
+        problems.errorCount() == 0 ? config : null,
+        problems.list(),
+        referenced,
+        new Footprint(scale.held(), compiler.perInstance()));
+  }
+
+  private record Bound(Catalog catalog, Values values) {}
+
+  /** Returns null where the values are not worth compiling. */
+  private @Nullable Bound bind(
+      List<Document> documents, AdminLayer admin, Scale scale, Costs costs, Problems problems) {
+    boolean readable = problems.errorCount() == 0;
     List<Keys> layers = new ArrayList<>();
     for (Document document : documents) {
-      Keys keys = document.read(problems);
+      Keys keys = document.read(problems, scale);
       if (keys != null) {
         layers.add(keys);
       }
     }
-    boolean whole = unreadable.isEmpty() && layers.size() == documents.size();
+    boolean whole = readable && layers.size() == documents.size();
     layers.add(Keys.ofOverrides(overrides));
-    layers.addAll(admin.settings(problems));
+    admin.edits().forEach(edit -> scale.hold(edit.bytes(), Origin.ADMIN));
+    layers.addAll(admin.settings(problems, scale));
     Keys keys = Keys.overlay(layers);
     Catalog known = catalog(keys, problems);
     if (known == null) {
-      return new Loaded(null, problems.list(), Set.of());
+      return null;
     }
-    Values values = known.file().bind(keys, environment, problems);
-    Set<Path> referenced = new HashSet<>();
+    Values values = known.file().bind(keys, environment, problems, scale, costs);
     // With a file missing, checks across keys would blame the others for what it holds.
-    GatewayConfig config =
-        whole
-            ? new ConfigCompiler(known, values, admin, environment, problems, referenced).compile()
-            : null;
-    return new Loaded(problems.errorCount() == 0 ? config : null, problems.list(), referenced);
+    return whole ? new Bound(known, values) : null;
   }
 
   /** Plugins add keys and choices, so their folder is read ahead of everything else. */
@@ -90,7 +126,7 @@ public final class ConfigLoader {
     if (catalog == null) {
       Optional<Value<FilePath>> folder =
           Section.of(GatewaySettings.PLUGIN_DIR)
-              .bind(keys, environment, new Problems())
+              .bind(keys, environment, new Problems(), Scale.unbounded(), new Costs())
               .find(GatewaySettings.PLUGIN_DIR);
       try {
         catalog = new Catalog(Plugins.load(folder.map(value -> value.value().resolved())));

@@ -153,6 +153,17 @@ public record GatewayConfig(
     return waiting;
   }
 
+  /** Returns what {@link #checkAgainstRunning} needs of the first one, without routes or services. */
+  public GatewayConfig asStarted() {
+    Values held =
+        values.only(
+            setting ->
+                setting.is(Setting.Trait.NEEDS_RESTART)
+                    || setting.equals(GatewaySettings.ADMIN_ADDRESS));
+    return new GatewayConfig(
+        catalog, held, process, new RouteIndex(List.of()), Map.of(), Map.of(), Map.of(), redis);
+  }
+
   private Optional<Object> valueOf(Setting<?> setting) {
     return values.resolve(setting, List.of("")).map(Value::value);
   }

@@ -1,5 +1,8 @@
 package io.waggle.gateway.config;
 
+import io.waggle.gateway.document.Scale;
+import io.waggle.gateway.document.Origin;
+import io.waggle.gateway.document.TooLargeException;
 import io.vertx.core.json.JsonObject;
 import io.waggle.admin.state.Edit;
 import io.waggle.admin.state.RefusedException;
@@ -31,19 +34,25 @@ public final class InstanceEdits {
   private static final Section PATCH =
       Section.of(ServiceSettings.STATUS, ServiceSettings.WEIGHT, ServiceSettings.PROPERTIES);
 
-  /** An instance, which is a lease if it has a time to live. */
-  public record Registration(Instance instance, Optional<Duration> ttl) {}
+  /**
+   * An instance, which is a lease if it has a time to live.
+   *
+   * @param bytes what it holds on the heap
+   */
+  public record Registration(Instance instance, Optional<Duration> ttl, long bytes) {}
+
+  /** A patch, with what it holds on the heap. */
+  public record Patch(Adjustment adjustment, long bytes) {}
 
   private InstanceEdits() {}
 
-  public static Registration registration(Edit edit) {
+  public static Registration registration(Edit edit, Scale scale) {
     Problems problems = new Problems();
-    Values item =
-        AdminLayer.bind(INSTANCE, AdminLayer.withId(edit, problems), edit.key(), problems);
-    refuseErrors(problems);
-    return new Registration(
-        ServiceCompiler.instance(item.find(ServiceSettings.URL).orElseThrow().value(), item),
-        item.find(TTL).map(ttl -> Duration.ofSeconds(ttl.value())));
+    Values item = bind(INSTANCE, AdminLayer.withId(edit, problems), edit.key(), problems, scale);
+    Instance instance =
+        ServiceCompiler.instance(item.find(ServiceSettings.URL).orElseThrow().value(), item);
+    Optional<Duration> ttl = item.find(TTL).map(seconds -> Duration.ofSeconds(seconds.value()));
+    return new Registration(instance, ttl, Costs.of(instance) + (ttl.isEmpty() ? edit.bytes() : 0));
   }
 
   /**
@@ -51,17 +60,17 @@ public final class InstanceEdits {
    * null removes a property; for {@code status} and {@code weight} it goes back to the source's
    * own.
    */
-  public static JsonObject merge(JsonObject earlier, JsonObject later) {
+  public static JsonObject merge(JsonObject earlier, JsonObject later, Scale scale) {
     JsonObject merged = earlier.copy();
     JsonObject properties =
         merged.remove(PROPERTIES) instanceof JsonObject known ? known : new JsonObject();
     later.forEach(
         field -> {
           if (field.getKey().equals(PROPERTIES) && field.getValue() instanceof JsonObject nested) {
-            nested.forEach(property -> flatten(property.getKey(), property.getValue(), properties));
+            nested.forEach(property -> flatten(property.getKey(), property.getValue(), properties, scale));
           } else if (field.getKey().startsWith(PROPERTIES + ".")) {
             flatten(
-                field.getKey().substring(PROPERTIES.length() + 1), field.getValue(), properties);
+                field.getKey().substring(PROPERTIES.length() + 1), field.getValue(), properties, scale);
           } else if (field.getValue() == null
               && List.of("status", "weight").contains(field.getKey())) {
             merged.remove(field.getKey());
@@ -76,38 +85,56 @@ public final class InstanceEdits {
   }
 
   /** Reads a patch that has come from {@link #merge}. */
-  public static Adjustment adjustment(Edit edit) {
+  public static Patch patch(Edit edit, Scale scale) {
     JsonObject settable = edit.value().copy();
     Map<String, Optional<String>> properties = new LinkedHashMap<>();
     if (settable.getValue(PROPERTIES) instanceof JsonObject given) {
       given.fieldNames().forEach(name -> properties.put(name, Optional.empty()));
       given.getMap().values().removeIf(Objects::isNull);
     }
-    Problems problems = new Problems();
-    Values patch = AdminLayer.bind(PATCH, settable, edit.key(), problems);
-    refuseErrors(problems);
+    Values patch = bind(PATCH, settable, edit.key(), new Problems(), scale);
     patch
         .asMap(ServiceSettings.PROPERTIES)
         .forEach((name, value) -> properties.put(name, Optional.of(value)));
-    return new Adjustment(
+    return new Patch(new Adjustment(
         patch.find(ServiceSettings.STATUS).map(Value::value),
         patch.find(ServiceSettings.WEIGHT).map(Value::value),
-        properties);
+        properties), Costs.PATCH + 2 * edit.bytes());
   }
 
-  private static void flatten(String name, @Nullable Object value, JsonObject into) {
+  /** Each leaf repeats the names above it, which the scale keeps from multiplying. */
+  private static void flatten(String name, @Nullable Object value, JsonObject into, Scale scale) {
+    try {
+      scale.borrow(Scale.bytesOf(name), Origin.ADMIN);
+    } catch (TooLargeException e) {
+      throw refusal(e);
+    }
     if (value instanceof JsonObject nested) {
-      nested.forEach(field -> flatten(name + "." + field.getKey(), field.getValue(), into));
-    } else {
-      into.fieldNames()
-          .removeIf(key -> key.equals(name) || (value == null && key.startsWith(name + ".")));
-      into.put(name, value);
+      nested.forEach(field -> flatten(name + "." + field.getKey(), field.getValue(), into, scale));
+      return;
+    }
+    if (value == null) {
+      String below = name + ".";
+      into.fieldNames().removeIf(key -> key.startsWith(below));
+    }
+    into.remove(name);
+    into.put(name, value);
+  }
+
+  private static Values bind(
+      Section section, JsonObject value, Edit.Key key, Problems problems, Scale scale) {
+    try {
+      Values values = AdminLayer.bind(section, value, key, problems, scale, new Costs());
+      if (problems.errorCount() > 0) {
+        throw RefusedException.invalid(problems.lines(true));
+      }
+      return values;
+    } catch (TooLargeException e) {
+      throw refusal(e);
     }
   }
 
-  private static void refuseErrors(Problems problems) {
-    if (problems.errorCount() > 0) {
-      throw RefusedException.invalid(problems.lines(true));
-    }
+  private static RefusedException refusal(TooLargeException cause) {
+    return RefusedException.invalid(List.of(cause.problem().toString()));
   }
 }

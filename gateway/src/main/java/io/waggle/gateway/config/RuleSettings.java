@@ -1,5 +1,6 @@
 package io.waggle.gateway.config;
 
+import io.waggle.gateway.net.Fields;
 import static io.waggle.gateway.config.FilterSettings.SCOPED;
 
 import io.waggle.gateway.setting.Setting;
@@ -43,7 +44,15 @@ final class RuleSettings {
           SCOPED + "SessionStickinessRule.key",
           CLIENT_KEY,
           ClientKey.IP,
-          "What tells clients apart. A request without it goes round robin.");
+          "What tells clients apart. A request without it goes round robin. A cookie's session is"
+              + " learnt from the instance's `Set-Cookie`.");
+  private static final Setting<String> SESSION_COOKIE =
+      Setting.unset(
+          SCOPED + "SessionStickinessRule.cookie",
+          Types.parsed(
+              "a cookie's name", text -> Types.require(text.isEmpty() || Fields.isToken(text), text)),
+          "The gateway names the instance in a cookie of this name. Then `key` counts only if it is"
+              + " written, for a request without the cookie. Empty turns it off.");
   private static final Setting<Integer> SESSION_TIMEOUT =
       Setting.of(
           SCOPED + "SessionStickinessRule.sessionTimeoutInSeconds",
@@ -103,7 +112,7 @@ final class RuleSettings {
 
   List<Setting<?>> all() {
     return List.of(
-        name, className, SLOW_START, SESSION_KEY, SESSION_TIMEOUT, SESSION_FAILURES, HASH_KEY);
+        name, className, SLOW_START, SESSION_KEY, SESSION_COOKIE, SESSION_TIMEOUT, SESSION_FAILURES, HASH_KEY);
   }
 
   RulePolicy read(Lookup call) {
@@ -119,9 +128,12 @@ final class RuleSettings {
 
   private RulePolicy.Kind kindOf(String rule, Lookup call) {
     if (rule.equals(RulePolicy.Sticky.NAME)) {
+      String cookie = call.find(SESSION_COOKIE).orElse("");
+      boolean byKey = cookie.isEmpty() || call.anySet(List.of(SESSION_KEY));
       return new RulePolicy.Sticky(
           new SessionStickiness.Policy(
-              call.get(SESSION_KEY),
+              byKey ? call.get(SESSION_KEY) : null,
+ cookie,
               Duration.ofSeconds(call.get(SESSION_TIMEOUT)),
               call.get(SESSION_FAILURES)));
     }

@@ -10,6 +10,9 @@ import org.jspecify.annotations.Nullable;
 public record Document(String name, Buffer content) {
   public static final int MAX_BYTES = 32 << 20;
 
+  /** A copy of the bytes, and the text with two bytes a character. */
+  private static final int DECODING_FACTOR = 3;
+
   public static Document of(String name, String text) {
     return new Document(name, Buffer.buffer(text));
   }
@@ -17,10 +20,15 @@ public record Document(String name, Buffer content) {
   /**
    * Returns the file's keys, or null if it cannot be understood. Either way it may add problems.
    */
-  public @Nullable Keys read(Problems problems) {
+  public @Nullable Keys read(Problems problems, Scale scale) {
+    Origin whole = new Origin(name, 0);
+    long decoding = (long) DECODING_FACTOR * content.length();
+    scale.hold(content.length(), whole);
+    scale.borrow(decoding, whole);
     try {
-      List<Node> roots = parse(TextDecoder.decode(content.getBytes()), problems);
-      return roots == null ? null : merge(roots, problems);
+      List<Node> roots = parse(TextDecoder.decode(content.getBytes()), problems, scale);
+      scale.giveBack(decoding);
+      return roots == null ? null : merge(roots, problems, scale);
     } catch (UnreadableException e) {
       problems.add(e.problem());
       return null;
@@ -29,22 +37,24 @@ public record Document(String name, Buffer content) {
 
   /** Reads YAML that a single value holds, such as {@code [a, b]} in an environment variable. */
   public static @Nullable Node readEmbedded(
-      String text, Origin origin, String key, Problems problems) {
+      String text, Origin origin, String key, Problems problems, Scale scale) {
     Problems inner = new Problems();
     List<Node> roots = null;
     try {
-      roots = YamlReader.read(origin.source(), text, inner);
+      roots = YamlReader.read(origin.source(), text, inner, scale);
     } catch (UnreadableException e) {
       inner.add(e.problem());
     }
     inner.list().forEach(problem -> problems.error(origin, key, problem.message()));
-    return roots == null || roots.isEmpty() ? null : placedAt(roots.get(0), origin);
+    return roots == null || roots.isEmpty() ? null : placedAt(roots.get(0), origin, scale);
   }
 
-  private static Node placedAt(Node node, Origin origin) {
+  private static Node placedAt(Node node, Origin origin, Scale scale) {
+    // This expands aliases.
+    scale.borrow(TreeBuilder.NODE_BYTES, origin);
     if (node instanceof Node.Sequence list) {
       return new Node.Sequence(
-          list.items().stream().map(item -> placedAt(item, origin)).toList(), origin);
+          list.items().stream().map(item -> placedAt(item, origin, scale)).toList(), origin);
     }
     if (node instanceof Node.Mapping mapping) {
       return new Node.Mapping(
@@ -52,7 +62,7 @@ public record Document(String name, Buffer content) {
               .map(
                   field ->
                       new Node.Field(
-                          field.key(), origin, placedAt(field.value(), origin), field.inherited()))
+                          field.key(), origin, placedAt(field.value(), origin, scale), field.inherited()))
               .toList(),
           origin);
     }
@@ -61,28 +71,28 @@ public record Document(String name, Buffer content) {
         : new Node.Blank(origin);
   }
 
-  private @Nullable List<Node> parse(String text, Problems problems) {
+  private @Nullable List<Node> parse(String text, Problems problems, Scale scale) {
     if (name.toLowerCase(Locale.ROOT).endsWith(".json")) {
-      return JsonReader.read(name, text, problems);
+      return JsonReader.read(name, text, problems, scale);
     }
     if (text.stripLeading().startsWith("{")) {
       // JSON under another name: YAML would refuse its tabs.
       Problems asJson = new Problems();
-      List<Node> roots = JsonReader.read(name, text, asJson);
+      List<Node> roots = JsonReader.read(name, text, asJson, scale);
       if (roots != null) {
         asJson.list().forEach(problems::add);
         return roots;
       }
     }
-    return YamlReader.read(name, text, problems);
+    return YamlReader.read(name, text, problems, scale);
   }
 
   /** Several YAML documents in one file override each other as several files do. */
-  private @Nullable Keys merge(List<Node> roots, Problems problems) {
+  private @Nullable Keys merge(List<Node> roots, Problems problems, Scale scale) {
     List<Keys> layers = new ArrayList<>();
     for (Node root : roots) {
       if (root instanceof Node.Mapping mapping) {
-        layers.add(Keys.ofFile(mapping, problems));
+        layers.add(Keys.ofFile(mapping, problems, scale));
       } else if (!(root instanceof Node.Blank)) {
         String found = root instanceof Node.Sequence ? "a list" : "plain text";
         problems.error(root.origin(), "", "found " + found + "; expected keys such as \"routes:\"");

@@ -13,17 +13,18 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads JSON, with the comments and trailing commas that editors allow in settings files. */
 final class JsonReader {
-  private static final JsonFactory FACTORY =
-      JsonFactory.builder()
-          .enable(JsonReadFeature.ALLOW_JAVA_COMMENTS, JsonReadFeature.ALLOW_TRAILING_COMMA)
-          .build();
-
   private JsonReader() {}
 
   /** Returns the value in {@code text} as a list of at most one, or null if it is not JSON. */
-  static @Nullable List<Node> read(String source, String text, Problems problems) {
-    TreeBuilder tree = new TreeBuilder(problems);
-    try (JsonParser parser = FACTORY.createParser(text)) {
+  static @Nullable List<Node> read(String source, String text, Problems problems, Scale scale) {
+    TreeBuilder tree = new TreeBuilder(problems, scale);
+    // A factory keeps the keys that it has read, so each text gets its own.
+    JsonFactory factory =
+        JsonFactory.builder()
+            .enable(JsonReadFeature.ALLOW_JAVA_COMMENTS, JsonReadFeature.ALLOW_TRAILING_COMMA)
+            .disable(JsonFactory.Feature.INTERN_FIELD_NAMES)
+            .build();
+    try (JsonParser parser = factory.createParser(text)) {
       for (JsonToken token = parser.nextToken(); token != null; token = parser.nextToken()) {
         Origin origin = new Origin(source, parser.currentTokenLocation().getLineNr());
         if (!tree.roots().isEmpty()) {

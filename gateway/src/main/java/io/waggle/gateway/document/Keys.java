@@ -19,6 +19,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Keys {
   private static final int MAX_KEY_LENGTH = 1024;
+
+  /** An entry with its places in the layers, without its key. */
+  private static final int ENTRY_BYTES = 130;
+
   private static final String OLD_PREFIX = "cse";
   static final String PREFIX = "servicecomb";
 
@@ -43,22 +47,22 @@ public final class Keys {
    *
    * @param path what precedes its keys in a message
    */
-  public static Keys of(Node.Mapping mapping, String path, Problems problems) {
+  public static Keys of(Node.Mapping mapping, String path, Problems problems, Scale scale) {
     Keys keys = new Keys();
     try {
-      keys.new Flattening(path, problems).add(mapping, null, false);
+      keys.new Flattening(path, problems, scale).add(mapping, null, false);
     } catch (UnreadableException e) {
       problems.add(e.problem());
     }
     return keys;
   }
 
-  static Keys ofFile(Node.Mapping root, Problems problems) {
+  static Keys ofFile(Node.Mapping root, Problems problems, Scale scale) {
     Map<Boolean, List<Node.Field>> byAge =
         root.fields().stream()
             .collect(
                 Collectors.partitioningBy(field -> !canonical(field.key()).equals(field.key())));
-    Keys keys = of(new Node.Mapping(requireNonNull(byAge.get(false)), root.origin()), "", problems);
+    Keys keys = of(new Node.Mapping(requireNonNull(byAge.get(false)), root.origin()), "", problems, scale);
     List<Node.Field> renamed =
         requireNonNull(byAge.get(true)).stream()
             .map(
@@ -66,7 +70,7 @@ public final class Keys {
                     new Node.Field(
                         canonical(field.key()), field.origin(), field.value(), field.inherited()))
             .toList();
-    for (Entry old : of(new Node.Mapping(renamed, root.origin()), "", problems).entries()) {
+    for (Entry old : of(new Node.Mapping(renamed, root.origin()), "", problems, scale).entries()) {
       Entry twin = keys.entries.putIfAbsent(old.key(), old);
       // Files that serve old and new ServiceComb alike repeat a value under both spellings.
       if (twin != null && !sameScalar(twin.value(), old.value())) {
@@ -129,9 +133,11 @@ public final class Keys {
   private final class Flattening {
     private final String path;
     private final Problems problems;
+    private final Scale scale;
     private final Set<String> inheritedKeys = new HashSet<>();
 
-    Flattening(String path, Problems problems) {
+    Flattening(String path, Problems problems, Scale scale) {
+      this.scale = scale;
       this.path = path;
       this.problems = problems;
     }
@@ -140,6 +146,7 @@ public final class Keys {
       for (Node.Field field : mapping.fields()) {
         String key = parent == null ? field.key() : parent.key() + "." + field.key();
         checkSize(key, field.origin());
+        scale.borrow(ENTRY_BYTES + Scale.bytesOf(key), field.origin());
         Entry entry = new Entry(key, field.origin(), field.value(), parent);
         if (field.value() instanceof Node.Mapping nested && !nested.holdsNothing()) {
           add(nested, entry, inherited || field.inherited());

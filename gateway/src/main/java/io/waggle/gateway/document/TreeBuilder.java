@@ -16,18 +16,18 @@ final class TreeBuilder {
   /** Room for 10,000 routes that each take in an anchor of 200 keys and values. */
   static final long MAX_ALIASED_NODES = 2_000_000;
 
-  /** What a node costs from parsing to compiled routes, with room left for traffic. */
-  private static final long HEAP_BYTES_PER_NODE = 400;
+  /** A node with its origin and its place in its parent, without its text. */
+  static final int NODE_BYTES = 56;
 
+  private static final int ANCHOR_BYTES = 80;
   private static final int CHARS_PER_NODE = 100;
   private static final String MERGE_KEY = "<<";
 
   private final Problems problems;
-  private final long maxNodes = Runtime.getRuntime().maxMemory() / HEAP_BYTES_PER_NODE;
+  private final Scale scale;
   private final Deque<Open> open = new ArrayDeque<>();
   private final Map<String, Measured> anchors = new HashMap<>();
   private final List<Node> roots = new ArrayList<>();
-  private long nodes;
   private long aliasedNodes;
 
   /** A node with the size and depth that it has once its aliases are expanded. */
@@ -48,7 +48,8 @@ final class TreeBuilder {
     }
   }
 
-  TreeBuilder(Problems problems) {
+  TreeBuilder(Problems problems, Scale scale) {
+    this.scale = scale;
     this.problems = problems;
   }
 
@@ -59,6 +60,7 @@ final class TreeBuilder {
   }
 
   void scalar(String text, Origin origin, @Nullable String anchor) {
+    scale.borrow(Scale.bytesOf(text), origin);
     if (text.indexOf(TextDecoder.UNDECODABLE) >= 0) {
       problems.error(
           origin, "", "this line holds bytes that are not UTF-8 text; save the file as UTF-8");
@@ -115,14 +117,9 @@ final class TreeBuilder {
   }
 
   private void attach(Measured child, @Nullable String anchor) {
-    if (++nodes > maxNodes) {
-      throw new UnreadableException(
-          child.node().origin(),
-          "too large for this heap: more than "
-              + maxNodes
-              + " keys and values; raise -Xmx in JAVA_OPTS");
-    }
+    scale.borrow(NODE_BYTES, child.node().origin());
     if (anchor != null) {
+      scale.borrow(ANCHOR_BYTES + Scale.bytesOf(anchor), child.node().origin());
       anchors.put(anchor, child);
     }
     Open parent = open.peek();
@@ -173,6 +170,7 @@ final class TreeBuilder {
 
   private void inherit(Node source, Map<String, Node.Field> fields) {
     if (source instanceof Node.Mapping mapping) {
+      scale.borrow((long) NODE_BYTES * mapping.fields().size(), source.origin());
       for (Node.Field field : mapping.fields()) {
         fields.putIfAbsent(
             field.key(), new Node.Field(field.key(), field.origin(), field.value(), true));

@@ -17,6 +17,8 @@ final class TypingSlips {
       Pattern.compile("(?:[ -]*+|" + KEY + "[:\uFF1A] *+)[\u3000\u00A0]");
   private static final Pattern WIDE_COLON = Pattern.compile(KEY + "\uFF1A");
 
+  private static final int SLIP_BYTES = 150;
+
   private final List<Problem> found = new ArrayList<>();
   private final StringBuilder repaired = new StringBuilder();
   private boolean tabs;
@@ -27,18 +29,22 @@ final class TypingSlips {
    * @param literalLines lines inside quoted or block text, where anything goes
    * @param malformed whether parsing failed; otherwise its tabs were legal ones
    */
-  TypingSlips(String source, String text, BitSet literalLines, boolean malformed) {
+  TypingSlips(String source, String text, BitSet literalLines, boolean malformed, Scale scale) {
     if (!malformed && text.chars().noneMatch(c -> c == '\uFF1A' || isOddSpace(c))) {
       return;
     }
+    // The repaired text, as it grows and once it is whole.
+    scale.borrow(3 * Scale.bytesOf(text), new Origin(source, 0));
     int number = 0;
     for (Iterator<String> lines = text.lines().iterator(); lines.hasNext(); ) {
       String line = lines.next();
       number++;
+      int slips = found.size();
       repaired
           .append(
               literalLines.get(number) ? line : check(line, new Origin(source, number), malformed))
           .append('\n');
+      scale.borrow((long) SLIP_BYTES * (found.size() - slips), new Origin(source, number));
     }
   }
 

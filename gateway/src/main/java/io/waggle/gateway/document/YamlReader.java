@@ -27,29 +27,32 @@ final class YamlReader {
   private static final String STANDARD_TAGS = "tag:yaml.org,2002:";
 
   /** The parser holds a line as ints, twice over while it grows. */
-  private static final int HEAP_BYTES_PER_LINE_CHAR = 24;
+  private static final int HEAP_BYTES_PER_LINE_CHAR = 10;
 
   private final String source;
   private final Problems problems = new Problems();
-  private final TreeBuilder tree = new TreeBuilder(problems);
+  private final Scale scale;
+  private final TreeBuilder tree;
   private final BitSet literalLines = new BitSet();
   private @Nullable Problem syntaxError;
   private Origin origin;
 
-  private YamlReader(String source) {
+  private YamlReader(String source, Scale scale) {
+    this.scale = scale;
+    this.tree = new TreeBuilder(problems, scale);
     this.source = source;
     this.origin = new Origin(source, 1);
   }
 
   /** Returns the documents in {@code text}, or null if it cannot be understood. */
-  static @Nullable List<Node> read(String source, String text, Problems problems) {
-    YamlReader reader = new YamlReader(source).parse(text);
+  static @Nullable List<Node> read(String source, String text, Problems problems, Scale scale) {
+    YamlReader reader = new YamlReader(source, scale).parse(text);
     TypingSlips slips =
-        new TypingSlips(source, text, reader.literalLines, reader.syntaxError != null);
+        new TypingSlips(source, text, reader.literalLines, reader.syntaxError != null, scale);
     slips.found().forEach(problems::add);
     if (slips.repairable()) {
       // Reading the repaired text lets the file's other errors be reported in the same run.
-      reader = new YamlReader(source).parse(slips.repaired());
+      reader = new YamlReader(source, scale).parse(slips.repaired());
     }
     if (reader.syntaxError == null) {
       reader.problems.list().forEach(problems::add);
@@ -62,10 +65,14 @@ final class YamlReader {
   }
 
   private YamlReader parse(String text) {
+    int longest = longestLineOf(text);
+    long buffers = (long) HEAP_BYTES_PER_LINE_CHAR * longest;
+    scale.borrow(buffers, new Origin(source, 0));
+    // The parser copies a line each time that it reads more of it, so long lines need long reads.
     LoadSettings settings =
         LoadSettings.builder()
             .setCodePointLimit(Integer.MAX_VALUE)
-            .setBufferSize(bufferSizeFor(text))
+            .setBufferSize(Math.max(4096, longest / 8))
             .build();
     try {
       new Parse(settings).parseString(text).forEach(this::accept);
@@ -81,11 +88,11 @@ final class YamlReader {
       // The parser lets the last two escape for some malformed escapes and directives.
       fail(origin.line(), String.valueOf(e.getMessage()));
     }
+    scale.giveBack(buffers);
     return this;
   }
 
-  /** The parser copies a line each time that it reads more of it, so long lines need long reads. */
-  private int bufferSizeFor(String text) {
+  private static int longestLineOf(String text) {
     int longest = 0;
     for (int start = 0; start < text.length(); ) {
       int end = text.indexOf('\n', start);
@@ -93,12 +100,7 @@ final class YamlReader {
       longest = Math.max(longest, end - start);
       start = end + 1;
     }
-    if (longest > Runtime.getRuntime().maxMemory() / HEAP_BYTES_PER_LINE_CHAR) {
-      throw new UnreadableException(
-          new Origin(source, 0),
-          "too large for this heap: a line of " + longest + " characters; raise -Xmx in JAVA_OPTS");
-    }
-    return Math.max(4096, longest / 8);
+    return longest;
   }
 
   private void fail(int line, String reason) {

@@ -1,5 +1,7 @@
 package io.waggle.gateway.govern;
 
+import io.waggle.lb.memory.ClientTable;
+import java.util.List;
 import static java.util.Objects.requireNonNull;
 
 import io.vertx.core.json.JsonObject;
@@ -37,6 +39,11 @@ public final class Limiter {
     this.clientCounters = state.clientCounters;
     this.shared = state.shared;
     this.singleAllowance = shared == null ? null : shared.allowance(rate.strategy() + ":" + name);
+  }
+
+  /** Returns the tables in which all limits count their clients. */
+  public static List<ClientTable<?>> clientTablesOf(GovernanceState state) {
+    return List.of(state.clientCounters.table());
   }
 
   void setRate(Rate next) {

@@ -1,5 +1,6 @@
 package io.waggle.gateway.reload;
 
+import io.vertx.core.json.JsonArray;
 import static java.util.Objects.requireNonNull;
 
 import io.vertx.config.ConfigRetriever;
@@ -35,7 +36,7 @@ public final class ConfigFiles {
   public ConfigFiles(Vertx vertx, List<Path> paths) {
     this.vertx = vertx;
     this.paths = List.copyOf(paths);
-    this.retrievers = paths.stream().map(path -> retriever(vertx, path)).toList();
+    this.retrievers = paths.stream().map(path -> retriever(vertx, path, paths)).toList();
   }
 
   public Path first() {
@@ -59,7 +60,7 @@ public final class ConfigFiles {
             .collect(
                 Collectors.toMap(
                     path -> path,
-                    path -> known.containsKey(path) ? known.get(path) : retriever(vertx, path)));
+                    path -> known.containsKey(path) ? known.get(path) : retriever(vertx, path, List.of())));
   }
 
   private static Document documentOf(JsonObject read) {
@@ -90,12 +91,13 @@ public final class ConfigFiles {
   }
 
   /** The retriever's own timer stays off: it would log a missing file anew on every scan. */
-  private static ConfigRetriever retriever(Vertx vertx, Path path) {
+  private static ConfigRetriever retriever(Vertx vertx, Path path, List<Path> together) {
     ConfigStoreOptions store =
         new ConfigStoreOptions()
             .setType(FileStoreFactory.TYPE)
             .setFormat(DocumentProcessor.FORMAT)
-            .setConfig(JsonObject.of(FileStoreFactory.PATH, path.toString()));
+            .setConfig(JsonObject.of(FileStoreFactory.PATH, path.toString(),
+ FileStoreFactory.TOGETHER, new JsonArray(together.stream().map(Path::toString).toList())));
     return ConfigRetriever.create(
         vertx, new ConfigRetrieverOptions().setScanPeriod(-1).addStore(store));
   }

@@ -1,5 +1,8 @@
 package io.waggle.gateway.reload;
 
+import java.util.List;
+import java.security.MessageDigest;
+import io.waggle.admin.state.Digests;
 import static java.util.Objects.requireNonNull;
 
 import io.vertx.config.spi.ConfigStore;
@@ -33,13 +36,18 @@ final class FileStore implements ConfigStore {
   /** The bytes, the last good ones, and the text in its stages. */
   private static final int HEAP_BYTES_PER_BYTE = 7;
 
+  private static final int CHUNK_BYTES = 16 << 10;
+
   private final Vertx vertx;
   private final Path path;
+  private final List<Path> together;
   private final String attributes;
   private Map<String, Object> fingerprint = Map.of();
   private @Nullable Buffer content;
+  private Buffer digest = Buffer.buffer();
 
-  FileStore(Vertx vertx, Path path) {
+  FileStore(Vertx vertx, Path path, List<Path> together) {
+    this.together = together;
     this.vertx = vertx;
     this.path = path;
     boolean unix = path.getFileSystem().supportedFileAttributeViews().contains("unix");
@@ -78,32 +86,67 @@ final class FileStore implements ConfigStore {
     if (Boolean.TRUE.equals(current.get("isDirectory"))) {
       throw new IOException("this is a folder; name a YAML or JSON file");
     }
-    checkSize((Long) requireNonNull(current.get("size")));
+    long size = (Long) requireNonNull(current.get("size"));
+    long others = sizeOfOthers();
+    checkSize(size, others);
     FileTime changed =
         (FileTime) requireNonNull(current.getOrDefault("ctime", current.get("lastModifiedTime")));
     boolean settled =
         Duration.between(changed.toInstant(), Instant.now()).abs().compareTo(TIMESTAMP_GRANULARITY)
             > 0;
-    try (InputStream in = Files.newInputStream(path)) {
-      byte[] bytes = in.readNBytes(Document.MAX_BYTES + 1);
-      checkSize(bytes.length);
-      Buffer read = Buffer.buffer(bytes);
-      // The same object for the same bytes makes comparing scans free.
-      content = content != null && content.equals(read) ? content : read;
+    // The same object for the same bytes makes comparing scans free, and takes no second copy.
+    if (content == null || !digest.equals(digestOf(null, others))) {
+      Buffer read = together.isEmpty() ? null : Buffer.buffer((int) size);
+      digest = digestOf(read, others);
+      content = read == null ? digest : read;
     }
     fingerprint = settled ? current : Map.of();
     return content;
   }
 
-  private static void checkSize(long bytes) throws IOException {
+  /** Reads the file piece by piece, and adds it to {@code whole} if there is one. */
+  private Buffer digestOf(@Nullable Buffer whole, long others) throws IOException {
+    MessageDigest sum = Digests.sha256();
+    byte[] chunk = new byte[CHUNK_BYTES];
+    long size = 0;
+    try (InputStream in = Files.newInputStream(path)) {
+      for (int count = in.read(chunk); count >= 0; count = in.read(chunk)) {
+        size += count;
+        checkSize(size, others);
+        sum.update(chunk, 0, count);
+        if (whole != null) {
+          whole.appendBytes(chunk, 0, count);
+        }
+      }
+    }
+    return Buffer.buffer(sum.digest());
+  }
+
+  /** One that is past the limit by itself is refused, and takes no room. */
+  private long sizeOfOthers() {
+    return together.stream()
+        .filter(other -> !other.equals(path))
+        .mapToLong(other -> other.toFile().length())
+        .filter(size -> size <= Math.min(Document.MAX_BYTES, heapLimit()))
+        .sum();
+  }
+
+  private static long heapLimit() {
+    return Runtime.getRuntime().maxMemory() / HEAP_BYTES_PER_BYTE;
+  }
+
+  private void checkSize(long bytes, long others) throws IOException {
     if (bytes > Document.MAX_BYTES) {
       throw new IOException(
           "too large: the size limit is "
               + (Document.MAX_BYTES >> 20)
               + " MiB a file; split it, and give -c for each part");
     }
-    if (bytes > Runtime.getRuntime().maxMemory() / HEAP_BYTES_PER_BYTE) {
-      throw new IOException("too large for this heap; raise -Xmx in JAVA_OPTS");
+    if (!together.isEmpty() && bytes + others > heapLimit()) {
+      throw new IOException(
+          "too large for this heap: the size limit is "
+              + (heapLimit() >> 20)
+              + " MiB for all files together; make it smaller, or raise -Xmx in JAVA_OPTS");
     }
   }
 }

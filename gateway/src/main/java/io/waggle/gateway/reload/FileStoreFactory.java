@@ -11,6 +11,9 @@ public final class FileStoreFactory implements ConfigStoreFactory {
   static final String TYPE = "waggle-file";
   static final String PATH = "path";
 
+  /** All configuration files, if this is one of them. Of any other file only a digest is kept. */
+  static final String TOGETHER = "together";
+
   /** For the service loader. */
   public FileStoreFactory() {}
 
@@ -21,6 +24,7 @@ public final class FileStoreFactory implements ConfigStoreFactory {
 
   @Override
   public ConfigStore create(Vertx vertx, JsonObject config) {
-    return new FileStore(vertx, Path.of(config.getString(PATH)));
+    return new FileStore(vertx, Path.of(config.getString(PATH)),
+ config.getJsonArray(TOGETHER).stream().map(name -> Path.of(name.toString())).toList());
   }
 }

@@ -1,5 +1,6 @@
 package io.waggle.gateway.reload;
 
+import static java.util.Objects.requireNonNull;
 import io.reactivex.rxjava3.core.BackpressureOverflowStrategy;
 import io.reactivex.rxjava3.core.Completable;
 import io.reactivex.rxjava3.core.Flowable;
@@ -86,7 +87,8 @@ public final class Reloader implements AutoCloseable {
         Flowable.interval(SCAN_MILLIS, TimeUnit.MILLISECONDS, scheduler)
             .onBackpressureDrop()
             .flatMapSingle(tick -> scans, false, 1)
-            .scan(new Watch(running, QUIET_SCANS, 0), Watch::next)
+            // Not from a value, which the pipeline would keep on the heap for good.
+            .scanWith(() -> new Watch(requireNonNull(judged), QUIET_SCANS, 0), Watch::next)
             .filter(this::needsAttention)
             .onBackpressureLatest()
             .map(watch -> Completable.defer(() -> attend(watch)));

@@ -1,5 +1,6 @@
 package io.waggle.gateway.reload;
 
+import io.waggle.gateway.document.Scale;
 import io.waggle.gateway.config.AdminLayer;
 import io.waggle.gateway.config.ConfigLoader;
 import io.waggle.gateway.document.Document;
@@ -11,10 +12,12 @@ import java.util.Optional;
 
 /**
  * The configuration files at one moment. Two scans are equal when nothing has changed between them.
+ *
+ * @param referenced certificates and keys, each with a digest for its content
  */
 public record Scan(
     List<Document> documents, List<Problem> unreadable, Map<Path, Optional<Document>> referenced) {
-  public ConfigLoader.Loaded loadWith(ConfigLoader loader, AdminLayer admin) {
-    return loader.load(documents, unreadable, admin);
+  public ConfigLoader.Loaded loadWith(ConfigLoader loader, AdminLayer admin, Scale scale) {
+    return loader.load(documents, unreadable, admin, scale);
   }
 }

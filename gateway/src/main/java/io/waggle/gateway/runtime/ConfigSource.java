@@ -3,35 +3,85 @@ package io.waggle.gateway.runtime;
 import io.vertx.core.Vertx;
 import io.waggle.gateway.config.AdminLayer;
 import io.waggle.gateway.config.ConfigLoader;
+import io.waggle.gateway.document.Scale;
 import io.waggle.gateway.reload.ConfigFiles;
 import io.waggle.gateway.reload.Scan;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The configuration files with their first reading, and the control plane's Vert.x that reads them.
  */
-public record ConfigSource(
-    Vertx vertx, ConfigFiles files, ConfigLoader loader, Scan scan, ConfigLoader.Loaded loaded)
-    implements AutoCloseable {
+public final class ConfigSource implements AutoCloseable {
+  private final Vertx vertx;
+  private final ConfigFiles files;
+  private final ConfigLoader loader;
+  private @Nullable Reading first;
+
+  private record Reading(Scan scan, ConfigLoader.Loaded loaded) {}
+
+  private ConfigSource(List<Path> paths, ConfigLoader loader) {
+    this.vertx = Planes.control();
+    this.files = new ConfigFiles(vertx, paths);
+    this.loader = loader;
+  }
 
   /** Reads and checks the files. It blocks, opens no port and contacts nothing. */
   public static ConfigSource open(List<Path> paths, ConfigLoader loader) {
-    Vertx vertx = Planes.control();
-    ConfigFiles files = new ConfigFiles(vertx, paths);
-    Scan scan = files.scan().await();
-    ConfigLoader.Loaded loaded = scan.loadWith(loader, AdminLayer.NONE);
-    if (!loaded.referencedFiles().isEmpty()) {
+    ConfigSource source = new ConfigSource(paths, loader);
+    source.read();
+    Set<Path> referenced = source.loaded().referencedFiles();
+    if (!referenced.isEmpty()) {
       // Once more, so that the scan which later ones are compared with has the certificates in it.
-      files.alsoWatch(loaded.referencedFiles());
-      scan = files.scan().await();
-      loaded = scan.loadWith(loader, AdminLayer.NONE);
+      source.files.alsoWatch(referenced);
+      source.read();
     }
-    return new ConfigSource(vertx, files, loader, scan, loaded);
+    return source;
+  }
+
+  /** Returns the first reading, until a gateway has started from it. */
+  public ConfigLoader.Loaded loaded() {
+    return reading().loaded();
+  }
+
+  Scan scan() {
+    return reading().scan();
+  }
+
+  /** Lets go of the first reading, which would else stay on the heap beside every later one. */
+  void forgetReading() {
+    first = null;
+  }
+
+  Vertx vertx() {
+    return vertx;
+  }
+
+  ConfigFiles files() {
+    return files;
+  }
+
+  ConfigLoader loader() {
+    return loader;
   }
 
   @Override
   public void close() {
     vertx.close().await();
+  }
+
+  private void read() {
+    forgetReading();
+    Scan scan = files.scan().await();
+    first = new Reading(scan, scan.loadWith(loader, AdminLayer.NONE, Scale.forStart()));
+  }
+
+  private Reading reading() {
+    if (first == null) {
+      throw new IllegalStateException("a gateway has taken over this configuration");
+    }
+    return first;
   }
 }

@@ -1,5 +1,8 @@
 package io.waggle.gateway.runtime;
 
+import io.waggle.gateway.document.Scale;
+import io.waggle.lb.memory.TableKeeper;
+import io.waggle.gateway.reload.Scan;
 import static java.util.Objects.requireNonNull;
 
 import io.vertx.core.Future;
@@ -45,6 +48,7 @@ public final class Gateway implements AutoCloseable {
   private final StoredEdits stored;
   private final LiveEditor editor;
   private final Reloads reloads;
+  private final TableKeeper tables;
   private final AdminView view;
   private final AdminVerticle admin;
   private final Optional<SharedLimits> sharedLimits;
@@ -61,12 +65,16 @@ public final class Gateway implements AutoCloseable {
     balancing =
         new LoadBalancerVerticle(config.catalog().plugins(), ticker, Chance.system(), events);
     sharedLimits = config.redis().map(server -> new SharedLimits(server, ticker, events));
+    ConfigMemory configMemory =
+ new ConfigMemory(memory, Scale.freeHeap(), source.loaded().footprint());
     live =
         new LiveConfig(
             source,
             balancing,
             traffic.journal().accessLog(),
-            new Routing(ticker, events, new Fetcher(control), sharedLimits.orElse(null)));
+            new Routing(ticker, events, new Fetcher(control), sharedLimits.orElse(null)),
+ configMemory);
+    tables = new TableKeeper(memory, ticker);
     changes = new ControlThread(control);
     reloads = new Reloads(control, events);
     stored =
@@ -78,7 +86,7 @@ public final class Gateway implements AutoCloseable {
                         () -> source.files().first().toAbsolutePath().resolveSibling("state"))),
             live,
             reloads::reconsider);
-    editor = new LiveEditor(changes, stored, live, balancing, events, ticker);
+    editor = new LiveEditor(changes, stored, live, balancing, configMemory, events, ticker);
 
     view =
         new AdminView(
@@ -91,7 +99,7 @@ public final class Gateway implements AutoCloseable {
             stored,
             editor,
             events);
-    admin = new AdminVerticle(process.adminAddress().host(), process.adminAddress().port(), view);
+    admin = new AdminVerticle(process.adminAddress().host(), process.adminAddress().port(), view, memory);
   }
 
   /**
@@ -116,6 +124,8 @@ public final class Gateway implements AutoCloseable {
     }
     control.deployVerticle(balancing).await();
     sharedLimits.ifPresent(limits -> control.deployVerticle(limits).await());
+    Scan first = source.scan();
+    source.forgetReading();
     editor.restore();
     awaitFirstInstances();
     Future<?> adminListening =
@@ -123,9 +133,10 @@ public final class Gateway implements AutoCloseable {
             .deployVerticle(admin)
             .recover(cause -> Future.failedFuture(process.adminAddress().cannotListen(cause)));
     Future.join(traffic.listen(live::routing), adminListening).await();
-    reloads.follow(source, (scan, trigger) -> changes.submit(() -> stored.reload(scan, trigger)));
+    reloads.follow(first, source.files(), (scan, trigger) -> changes.submit(() -> stored.reload(scan, trigger)));
     control.setPeriodic(LEASE_CHECK_MILLIS, timer -> editor.expireLeases());
     control.setPeriodic(1000, timer -> traffic.journal().sample());
+    control.setPeriodic(TableKeeper.INTERVAL.toMillis(), timer -> tables.keep(live.clientTables()));
     serving = true;
   }
 

@@ -1,5 +1,6 @@
 package io.waggle.gateway.runtime;
 
+import io.waggle.gateway.document.Scale;
 import io.waggle.admin.state.Edit;
 import io.waggle.admin.state.RefusedException;
 import io.waggle.gateway.config.InstanceEdits;
@@ -21,19 +22,25 @@ import java.util.Set;
 final class InstanceOverrides {
   private static final int MAX_LEASES = 20_000;
 
+  /** An entry here, and a lease's end or an edit's key. */
+  private static final int ENTRY_BYTES = 200;
+
   private final LoadBalancerVerticle balancing;
+  private final ConfigMemory memory;
   private final Map<String, OfService> services = new HashMap<>();
   private final Map<Edit.Key, Long> leaseEnds = new HashMap<>();
   private volatile long firstLeaseEnd = Long.MAX_VALUE;
 
   private record OfService(
-      Map<String, Instance> instances, Map<String, Adjustment> adjustments, Set<String> isolated) {
+      Map<String, Instance> instances, Map<String, Adjustment> adjustments, Set<String> isolated,
+ Map<Edit.Key, Long> weights) {
     boolean isEmpty() {
       return instances.isEmpty() && adjustments.isEmpty() && isolated.isEmpty();
     }
   }
 
-  InstanceOverrides(LoadBalancerVerticle balancing) {
+  InstanceOverrides(LoadBalancerVerticle balancing, ConfigMemory memory) {
+    this.memory = memory;
     this.balancing = balancing;
   }
 
@@ -45,16 +52,26 @@ final class InstanceOverrides {
     String id = edit.key().name();
     switch (edit.key().kind()) {
       case instance -> {
-        of(edit.key()).instances().put(id, InstanceEdits.registration(edit).instance());
+        InstanceEdits.Registration stored = InstanceEdits.registration(edit, Scale.unbounded());
+        of(edit.key()).instances().put(id, stored.instance());
+        weigh(edit.key(), stored.bytes());
         leaseEnds.remove(edit.key());
       }
-      case patch -> of(edit.key()).adjustments().put(id, InstanceEdits.adjustment(edit));
-      case isolation -> of(edit.key()).isolated().add(id);
+      case patch -> {
+        InstanceEdits.Patch patch = InstanceEdits.patch(edit, Scale.unbounded());
+        of(edit.key()).adjustments().put(id, patch.adjustment());
+        weigh(edit.key(), patch.bytes());
+      }
+      case isolation -> {
+        of(edit.key()).isolated().add(id);
+        weigh(edit.key(), edit.bytes());
+      }
       case route, setting -> throw new IllegalArgumentException(edit.key().toString());
     }
   }
 
   void remove(Edit.Key key) {
+    of(key).weights().remove(key);
     switch (key.kind()) {
       case instance -> {
         of(key).instances().remove(key.name());
@@ -67,10 +84,23 @@ final class InstanceOverrides {
   }
 
   /** Starts or renews a lease, and says whether that is more than a renewal. */
-  boolean lease(Edit.Key key, Instance instance, long end) {
+  boolean lease(Edit.Key key, InstanceEdits.Registration lease, long end) {
+    Instance instance = lease.instance();
+    weigh(key, lease.bytes());
     boolean fresh = leaseEnds.put(key, end) == null;
     firstLeaseEnd = Math.min(firstLeaseEnd, end);
     return !instance.equals(of(key).instances().put(key.name(), instance)) || fresh;
+  }
+
+  /** Throws {@link RefusedException} unless this may take the place of what the key has now. */
+  void requireRoom(Edit.Key key, long bytes, boolean lease) {
+    OfService own = services.get(key.service());
+    Long before = own == null ? null : own.weights().get(key);
+    memory.requireRoom(
+        key.service(),
+        weightOf(key, bytes) - (before == null ? 0 : before),
+        before == null && key.kind() == Edit.Kind.instance,
+        lease);
   }
 
   void requireRoomForLease(Edit.Key key) {
@@ -112,13 +142,26 @@ final class InstanceOverrides {
               List.copyOf(own.instances().values()),
               Map.copyOf(own.adjustments()),
               Set.copyOf(own.isolated())));
+      memory.setAdded(
+          name,
+          own.instances().size(),
+          own.weights().values().stream().mapToLong(Long::longValue).sum());
       if (own.isEmpty()) {
         services.remove(name);
       }
     }
     if (!overrides.isEmpty()) {
+      memory.settle();
       balancing.override(overrides).await();
     }
+  }
+
+  private void weigh(Edit.Key key, long bytes) {
+    of(key).weights().put(key, weightOf(key, bytes));
+  }
+
+  private static long weightOf(Edit.Key key, long bytes) {
+    return ENTRY_BYTES + 2 * Scale.bytesOf(key.service()) + Scale.bytesOf(key.name()) + bytes;
   }
 
   private OfService of(Edit.Key key) {
@@ -127,6 +170,6 @@ final class InstanceOverrides {
 
   private OfService of(String service) {
     return services.computeIfAbsent(
-        service, name -> new OfService(new HashMap<>(), new HashMap<>(), new HashSet<>()));
+        service, name -> new OfService(new HashMap<>(), new HashMap<>(), new HashSet<>(), new HashMap<>()));
   }
 }

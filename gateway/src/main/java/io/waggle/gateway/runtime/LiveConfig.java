@@ -1,5 +1,11 @@
 package io.waggle.gateway.runtime;
 
+import io.waggle.lb.memory.ClientTable;
+import io.waggle.lb.rule.StickyRule;
+import java.util.HashSet;
+import io.waggle.gateway.govern.Limiter;
+import io.waggle.gateway.document.Scale;
+import io.waggle.gateway.config.Footprint;
 import static java.util.Objects.requireNonNull;
 
 import io.vertx.core.json.JsonArray;
@@ -36,8 +42,10 @@ final class LiveConfig {
   private final ConfigFiles files;
   private final LoadBalancerVerticle balancing;
   private final AccessLog accessLog;
+  private final ConfigMemory memory;
   private final GatewayConfig started;
   private volatile InForce inForce;
+  private volatile Set<ClientTable<?>> clientTables = Set.of();
   private Set<Path> awaited = Set.of();
 
   private record InForce(Checked checked, GatewayConfig config, Routing routing) {}
@@ -54,21 +62,29 @@ final class LiveConfig {
       List<String> errors,
       List<String> warnings,
       List<String> needsRestart,
-      Set<Path> referencedFiles) {
+      Set<Path> referencedFiles,
+ Footprint footprint) {
     boolean passed() {
       return config != null;
+    }
+
+    Checked refusedFor(String error) {
+      return new Checked(
+          scan, layer, null, List.of(error), warnings, needsRestart, referencedFiles, footprint);
     }
   }
 
   LiveConfig(
-      ConfigSource source, LoadBalancerVerticle balancing, AccessLog accessLog, Routing blank) {
+      ConfigSource source, LoadBalancerVerticle balancing, AccessLog accessLog, Routing blank, ConfigMemory memory) {
+    this.memory = memory;
     this.loader = source.loader();
     this.files = source.files();
     this.balancing = balancing;
     this.accessLog = accessLog;
-    this.started = requireNonNull(source.loaded().config());
+    GatewayConfig first = requireNonNull(source.loaded().config());
+    this.started = first.asStarted();
     this.inForce =
-        new InForce(judge(source.scan(), AdminLayer.NONE, source.loaded()), started, blank);
+        new InForce(judge(source.scan(), AdminLayer.NONE, source.loaded()), first, blank);
   }
 
   GatewayConfig config() {
@@ -79,12 +95,27 @@ final class LiveConfig {
     return inForce.routing();
   }
 
+  /** Returns the tables that clients fill under the configuration in force. */
+  Set<ClientTable<?>> clientTables() {
+    return clientTables;
+  }
+
   Checked current() {
     return inForce.checked();
   }
 
   Checked check(Scan scan, AdminLayer layer) {
-    return judge(scan, layer, scan.loadWith(loader, layer));
+    ConfigLoader.Loaded loaded = scan.loadWith(loader, layer, memory.scaleForChange());
+    Checked checked = judge(scan, layer, loaded);
+    return checked.passed()
+        ? memory.objectionTo(loaded.footprint()).map(checked::refusedFor).orElse(checked)
+        : checked;
+  }
+
+  /** Taking an edit back is the cure for a configuration that is too large, so no limit holds. */
+  Checked checkWithFewerEdits(AdminLayer layer) {
+    Scan scan = current().scan();
+    return judge(scan, layer, scan.loadWith(loader, layer, Scale.unbounded()));
   }
 
   /** Routes and their instances come into force together, in one write. */
@@ -93,6 +124,14 @@ final class LiveConfig {
     Map<Target, Balancer> balancers = balancing.configure(next.services(), next.targets()).await();
     accessLog.configure(next.accessLog());
     inForce = new InForce(checked, next, new Routing(routing(), next, balancers));
+    Set<ClientTable<?>> tables = new HashSet<>(Limiter.clientTablesOf(routing().state()));
+    for (Balancer balancer : balancers.values()) {
+      if (balancer.rule() instanceof StickyRule sticky) {
+        tables.addAll(sticky.tables());
+      }
+    }
+    clientTables = tables;
+    memory.setConfiguration(checked.footprint());
     watchFilesOf(checked);
   }
 
@@ -145,6 +184,6 @@ final class LiveConfig {
         problems.lines(true),
         problems.lines(false),
         needsRestart,
-        loaded.referencedFiles());
+        loaded.referencedFiles(), loaded.footprint());
   }
 }

@@ -1,5 +1,7 @@
 package io.waggle.gateway.runtime;
 
+import io.waggle.gateway.document.Scale;
+import io.waggle.gateway.document.Problem;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonObject;
 import io.waggle.admin.state.Edit;
@@ -25,11 +27,15 @@ import java.util.stream.Stream;
 
 /** Gives each edit of the admin API its meaning. They run one at a time, on the control thread. */
 final class LiveEditor implements Editor {
+  /** Events are remembered and logged, so they hold only the start of a long value. */
+  private static final int MAX_ANNOUNCED_CHARS = 1000;
+
   private final ControlThread thread;
   private final StoredEdits stored;
   private final LiveConfig live;
   private final LoadBalancerVerticle balancing;
   private final InstanceOverrides instances;
+  private final ConfigMemory memory;
   private final Events events;
   private final Ticker ticker;
 
@@ -38,13 +44,15 @@ final class LiveEditor implements Editor {
       StoredEdits stored,
       LiveConfig live,
       LoadBalancerVerticle balancing,
+      ConfigMemory memory,
       Events events,
       Ticker ticker) {
     this.thread = thread;
     this.stored = stored;
     this.live = live;
     this.balancing = balancing;
-    this.instances = new InstanceOverrides(balancing);
+    this.instances = new InstanceOverrides(balancing, memory);
+    this.memory = memory;
     this.events = events;
     this.ticker = ticker;
   }
@@ -62,6 +70,7 @@ final class LiveEditor implements Editor {
       }
     }
     instances.publish(servicesOf(ofInstances.stream().map(Edit::key)));
+    memory.enforce();
   }
 
   /** Goes by the time of this call, so that a renewal which is waiting its turn is not too late. */
@@ -112,8 +121,7 @@ final class LiveEditor implements Editor {
               case route, setting -> putIntoConfiguration(edit);
               case instance -> register(edit);
               case patch -> patch(edit);
-              case isolation ->
-                  changeInstance(stored.edits().with(edit), requireInstance(edit.key()));
+              case isolation -> isolate(edit);
             });
   }
 
@@ -169,7 +177,7 @@ final class LiveEditor implements Editor {
             .filter(
                 value ->
                     value.origin().equals(Origin.ADMIN) && value.key().equals(edit.key().name()))
-            .map(value -> " to " + value.print())
+            .map(value -> " to " + Problem.cut(value.print().toString(), MAX_ANNOUNCED_CHARS))
             .collect(Collectors.joining()));
     return warnings;
   }
@@ -192,14 +200,15 @@ final class LiveEditor implements Editor {
    */
   private List<String> register(Edit edit) {
     Edit.Key key = edit.key();
-    InstanceEdits.Registration registration = InstanceEdits.registration(edit);
+    InstanceEdits.Registration registration = InstanceEdits.registration(edit, memory.scaleForInstance());
+    instances.requireRoom(key, registration.bytes(), registration.ttl().isPresent());
     if (registration.ttl().isEmpty()) {
       return changeInstance(stored.edits().without(key.as(Edit.Kind.patch)).with(edit), key);
     }
     instances.requireRoomForLease(key);
     List<String> warnings = stored.commit(stored.edits().without(key), key, "");
     if (instances.lease(
-        key, registration.instance(), ticker.nanos() + registration.ttl().get().toNanos())) {
+        key, registration, ticker.nanos() + registration.ttl().get().toNanos())) {
       instances.publish(Set.of(key.service()));
       announce("Leased", key, "");
     }
@@ -213,11 +222,17 @@ final class LiveEditor implements Editor {
             .find(requireInstance(edit.key()))
             .map(Edit::value)
             .orElseGet(JsonObject::new);
-    Edit merged = new Edit(edit.key(), InstanceEdits.merge(earlier, edit.value()));
-    InstanceEdits.adjustment(merged);
+    Scale scale = memory.scaleForInstance();
+    Edit merged = new Edit(edit.key(), InstanceEdits.merge(earlier, edit.value(), scale));
+    instances.requireRoom(edit.key(), InstanceEdits.patch(merged, scale).bytes(), false);
     return changeInstance(
         merged.value().isEmpty() ? stored.edits().without(edit.key()) : stored.edits().with(merged),
         edit.key());
+  }
+
+  private List<String> isolate(Edit edit) {
+    instances.requireRoom(requireInstance(edit.key()), edit.bytes(), false);
+    return changeInstance(stored.edits().with(edit), edit.key());
   }
 
   private List<String> unregister(Edit.Key key) {

@@ -1,5 +1,6 @@
 package io.waggle.gateway.runtime;
 
+import io.waggle.gateway.reload.ConfigFiles;
 import io.reactivex.rxjava3.core.Single;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
@@ -34,11 +35,11 @@ final class Reloads implements AutoCloseable {
     this.events = events;
   }
 
-  void follow(ConfigSource source, BiFunction<Scan, String, Future<ReloadOutcome>> apply) {
+  void follow(Scan running, ConfigFiles files, BiFunction<Scan, String, Future<ReloadOutcome>> apply) {
     reloader =
         new Reloader(
-            source.scan(),
-            single(source.files()::scan),
+            running,
+            single(files::scan),
             (scan, trigger) -> single(() -> apply.apply(scan, trigger)),
             this::note,
             RxHelper.scheduler(vertx.getOrCreateContext()));

@@ -1,5 +1,6 @@
 package io.waggle.gateway.runtime;
 
+import io.vertx.core.buffer.Buffer;
 import static java.util.Objects.requireNonNull;
 
 import io.waggle.admin.api.ReloadOutcome;
@@ -133,7 +134,11 @@ final class StoredEdits {
                     edit -> edit.key().equals(changed) ? Stream.of(edit) : misfits.inForce(edit)),
             unknownService);
     LiveConfig.Checked checked =
-        layer.equals(before.layer()) ? before : live.check(before.scan(), layer);
+        layer.equals(before.layer())
+            ? before
+            : next.find(changed).isEmpty()
+                ? live.checkWithFewerEdits(layer)
+                : live.check(before.scan(), layer);
     if (!checked.passed()) {
       throw RefusedException.invalid(checked.errors());
     }
@@ -158,8 +163,17 @@ final class StoredEdits {
   void retag() {
     int files =
         live.current().scan().documents().stream()
-            .mapToInt(document -> Arrays.hashCode(document.content().getBytes()))
+            .mapToInt(document -> hashOf(document.content()))
             .reduce(0, (sum, hash) -> 31 * sum + hash);
     entityTag = "\"" + edits.revision() + "-" + Integer.toHexString(files) + "\"";
+  }
+
+  /** As {@code Arrays.hashCode}, without a copy of the file. */
+  private static int hashOf(Buffer content) {
+    int hash = 1;
+    for (int i = 0; i < content.length(); i++) {
+      hash = 31 * hash + content.getByte(i);
+    }
+    return hash;
   }
 }

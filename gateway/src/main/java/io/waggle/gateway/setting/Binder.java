@@ -1,5 +1,6 @@
 package io.waggle.gateway.setting;
 
+import io.waggle.gateway.document.Scale;
 import io.waggle.gateway.document.Keys;
 import io.waggle.gateway.document.Node;
 import io.waggle.gateway.document.Origin;
@@ -15,6 +16,11 @@ import java.util.Set;
 
 /** Gives each key of one section its setting and its typed value. */
 final class Binder {
+  /** Measured, without their text. */
+  private static final int SECTION_BYTES = 180;
+
+  private static final int VALUE_BYTES = 120;
+
   private final Section section;
   private final Reading reading;
   private final String path;
@@ -30,6 +36,7 @@ final class Binder {
 
   Values bind(Collection<Keys.Entry> entries, Origin origin) {
     Problems problems = reading.problems();
+    reading.scale().hold(SECTION_BYTES + Scale.bytesOf(path), origin);
 
     Map<Section.Match, List<Node.Field>> mapEntries = new LinkedHashMap<>();
     for (Keys.Entry entry : entries) {
@@ -42,6 +49,7 @@ final class Binder {
       } else if (match != null) {
         bind(match.setting(), match.name(), entry);
       } else if (!UnknownKeys.isEmptySection(entry, section)) {
+        weighUnknown(entry.key(), entry.value());
         unknown.add(entry);
         UnknownKeys.report(entry, section, path, problems);
       }
@@ -61,7 +69,21 @@ final class Binder {
         .removeIf(
             names ->
                 values.getOrDefault(names.getKey(), Map.of()).size() == names.getValue().size());
+    // Most settings have one value, for which a hash table would double the cost.
+    values.replaceAll((setting, named) -> named.size() == 1 ? Map.copyOf(named) : named);
     return new Values(values, faulty, List.copyOf(unknown), origin, path);
+  }
+
+  /** It is kept as it was written, and printing it expands its aliases. */
+  private void weighUnknown(String key, Node node) {
+    reading.scale().hold(VALUE_BYTES + Scale.bytesOf(key), node.origin());
+    if (node instanceof Node.Scalar scalar) {
+      reading.scale().hold(Scale.bytesOf(scalar.text()), node.origin());
+    } else if (node instanceof Node.Sequence list) {
+      list.items().forEach(item -> weighUnknown("", item));
+    } else if (node instanceof Node.Mapping mapping) {
+      mapping.fields().forEach(field -> weighUnknown(field.key(), field.value()));
+    }
   }
 
   private void bindMap(Section.Match map, List<Node.Field> fields) {
@@ -85,11 +107,16 @@ final class Binder {
       return;
     }
     written.computeIfAbsent(setting, ignored -> new HashSet<>()).add(name);
-    T value = setting.type().read(entry.value(), reading.at(key, setting.isSecret(name)));
+    Scale scale = reading.scale();
+    long before = scale.held();
+    scale.hold(
+        VALUE_BYTES + Scale.bytesOf(key) + (name.isEmpty() ? 0 : Scale.bytesOf(name)),
+        entry.origin());
+    T value = setting.type().read(entry.value(), reading.of(setting, name, key));
     if (value != null) {
       values
           .computeIfAbsent(setting, ignored -> new LinkedHashMap<>(2))
-          .put(name, new Value<>(setting, name, key, value, entry.origin()));
+          .put(name, new Value<>(setting, name, key, value, entry.origin(), scale.held() - before));
     }
   }
 }

@@ -22,10 +22,12 @@ public record FilePath(String text, Path resolved) {
     @Override
     public @Nullable FilePath read(Node node, Reading reading) {
       String written = text.read(node, reading);
-      return written == null
-          ? null
-          : new FilePath(
-              written, Path.of(node.origin().source()).toAbsolutePath().resolveSibling(written));
+      if (written == null) {
+        return null;
+      }
+      Path resolved = Path.of(node.origin().source()).toAbsolutePath().resolveSibling(written);
+      reading.weigh(resolved, node.origin());
+      return new FilePath(written, resolved);
     }
 
     @Override

@@ -1,5 +1,7 @@
 package io.waggle.gateway.setting;
 
+import java.util.List;
+import java.util.ArrayList;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -42,6 +44,17 @@ record KeyPattern(String before, String slot, boolean optional, String after) {
             && key.charAt(start - 1) == '.'
             && key.endsWith(after);
     return fits ? key.substring(start, end) : null;
+  }
+
+  /** Returns what is left of this key, if {@code heading} ends within the part after its name. */
+  List<String> restsAfter(String heading) {
+    List<String> rests = new ArrayList<>();
+    for (int dot = after.indexOf('.', 1); dot > 0; dot = after.indexOf('.', dot + 1)) {
+      if (nameIn(heading + after.substring(dot)) != null) {
+        rests.add(after.substring(dot + 1));
+      }
+    }
+    return rests;
   }
 
   @Override

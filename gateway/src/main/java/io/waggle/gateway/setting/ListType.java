@@ -11,6 +11,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A list. One piece of text will do as well: {@code a, b}, or YAML such as {@code [a, b]}. */
 record ListType<T>(ValueType<T> item, boolean mayBeEmpty) implements ValueType<List<T>> {
+  /** The node that a part of a text becomes. */
+  private static final int ITEM_BYTES = 80;
+
 
   @Override
   public @Nullable List<T> read(Node node, Reading reading) {
@@ -29,7 +32,7 @@ record ListType<T>(ValueType<T> item, boolean mayBeEmpty) implements ValueType<L
     }
     List<T> values = new ArrayList<>(items.size());
     for (int i = 0; i < items.size(); i++) {
-      T value = item.read(items.get(i), reading.at(reading.key() + "[" + i + "]", false));
+      T value = item.read(items.get(i), reading.at(reading.key() + "[" + i + "]"));
       if (value != null) {
         values.add(value);
       }
@@ -54,10 +57,13 @@ record ListType<T>(ValueType<T> item, boolean mayBeEmpty) implements ValueType<L
       if (text.strip().matches("(?s)(\\[|- |#).*")
           || (text.strip().contains("\n") && !(item instanceof ScalarType))) {
         Node embedded =
-            Document.readEmbedded(text, node.origin(), reading.key(), reading.problems());
+            Document.readEmbedded(text, node.origin(), reading.key(), reading.problems(), reading.scale());
         return embedded == null ? null : itemsOf(embedded, reading);
       }
       if (item instanceof ScalarType) {
+        reading
+            .scale()
+            .borrow(ITEM_BYTES * text.chars().filter(c -> c == ',').count(), node.origin());
         return Arrays.stream(text.split(","))
             .filter(part -> !part.isBlank())
             .<Node>map(part -> new Node.Scalar(part, node.origin()))

@@ -1,5 +1,6 @@
 package io.waggle.gateway.setting;
 
+import io.waggle.gateway.document.Scale;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.document.Node;
@@ -13,6 +14,8 @@ import org.jspecify.annotations.Nullable;
  * flatten.
  */
 record MapType<T>(ValueType<T> item) implements ValueType<Map<String, T>> {
+  private static final int ENTRY_BYTES = 40;
+
 
   @Override
   public @Nullable Map<String, T> read(Node node, Reading reading) {
@@ -25,7 +28,8 @@ record MapType<T>(ValueType<T> item) implements ValueType<Map<String, T>> {
     }
     Map<String, T> values = new TreeMap<>();
     for (Node.Field field : mapping.fields()) {
-      T value = item.read(field.value(), reading.at(reading.key() + "." + field.key(), false));
+      reading.scale().hold(ENTRY_BYTES + Scale.bytesOf(field.key()), field.origin());
+      T value = item.read(field.value(), reading.at(reading.key() + "." + field.key()));
       if (value != null) {
         values.put(field.key(), value);
       }

@@ -1,5 +1,7 @@
 package io.waggle.gateway.setting;
 
+import io.waggle.gateway.document.Scale;
+import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Keys;
 import io.waggle.gateway.document.Node;
 import java.util.HashMap;
@@ -20,14 +22,18 @@ final class Placeholders {
   private final Keys keys;
   private final Map<String, String> resolved = new HashMap<>();
   private final Set<String> resolving = new HashSet<>();
+  private final Scale scale;
   private long filledChars;
+  private Origin origin = Origin.DEFAULT;
 
-  Placeholders(Map<String, String> environment, Keys keys) {
+  Placeholders(Map<String, String> environment, Keys keys, Scale scale) {
+    this.scale = scale;
     this.environment = environment;
     this.keys = keys;
   }
 
-  String expand(String text) {
+  String expand(String text, Origin written) {
+    origin = written;
     return expand(text, 0);
   }
 
@@ -78,6 +84,8 @@ final class Placeholders {
       throw new IllegalArgumentException(
           "placeholders expand past the limit of " + MAX_FILLED_CHARS + " characters");
     }
+    // The text as it grows, and once it is whole.
+    scale.borrow(2 * Scale.bytesOf(value), origin);
     return value;
   }
 

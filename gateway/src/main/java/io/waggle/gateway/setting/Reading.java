@@ -1,5 +1,8 @@
 package io.waggle.gateway.setting;
 
+import io.waggle.gateway.document.Scale;
+import java.nio.file.Path;
+import static java.util.Objects.requireNonNull;
 import io.waggle.gateway.document.Node;
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problems;
@@ -9,19 +12,44 @@ import org.jspecify.annotations.Nullable;
  * What a type needs while it reads one value.
  *
  * @param key the value's full key, for messages
+ * @param setting the one that is being read; null for a whole section
  */
-public record Reading(String key, boolean secret, Placeholders placeholders, Problems problems) {
-
-  Reading at(String nestedKey, boolean nestedSecret) {
-    return new Reading(nestedKey, secret || nestedSecret, placeholders, problems);
+public record Reading(
+    String key,
+    boolean secret,
+    Placeholders placeholders,
+    Problems problems,
+    Scale scale,
+    Tariff tariff,
+    @Nullable Setting<?> setting) {
+  Reading at(String nestedKey) {
+    return new Reading(nestedKey, secret, placeholders, problems, scale, tariff, setting);
   }
 
-  /** Returns a scalar's text with its placeholders filled in, or null after reporting why not. */
+  Reading of(Setting<?> nested, String name, String nestedKey) {
+    return new Reading(
+        nestedKey, secret || nested.isSecret(name), placeholders, problems, scale, tariff, nested);
+  }
+
+  /** Weighs a file that the value names. */
+  void weigh(Path file, Origin origin) {
+    scale.hold(tariff.ofFile(requireNonNull(setting), file), origin);
+  }
+
+  /**
+   * Returns a scalar's text with its placeholders filled in, or null after reporting why not. All
+   * text passes here before it is parsed, so this is where it is weighed: twice, since most text is
+   * compiled into a copy.
+   */
   @Nullable String expand(Node.Scalar scalar) {
     try {
-      return scalar.origin().equals(Origin.ADMIN)
-          ? literal(scalar.text())
-          : placeholders.expand(scalar.text());
+      String text =
+          scalar.origin().equals(Origin.ADMIN)
+              ? literal(scalar.text())
+              : placeholders.expand(scalar.text(), scalar.origin());
+      scale.hold(Scale.bytesOf(text) + text.length(), scalar.origin());
+      scale.hold(tariff.ofText(requireNonNull(setting), text), scalar.origin());
+      return text;
     } catch (IllegalArgumentException e) {
       problems.error(scalar.origin(), key, String.valueOf(e.getMessage()));
       return null;

@@ -1,5 +1,6 @@
 package io.waggle.gateway.setting;
 
+import io.waggle.gateway.document.Scale;
 import static java.util.Objects.requireNonNull;
 
 import io.vertx.core.json.JsonObject;
@@ -62,20 +63,19 @@ public final class Section implements ValueType<Values> {
   }
 
   /** Reads the keys of whole files. Top-level {@code x-} keys are the user's own. */
-  public Values bind(Keys keys, Map<String, String> environment, Problems problems) {
-    Reading reading = new Reading("", false, new Placeholders(environment, keys), problems);
+  public Values bind(
+      Keys keys, Map<String, String> environment, Problems problems, Scale scale, Tariff tariff) {
+    Placeholders placeholders = new Placeholders(environment, keys, scale);
+    Reading reading = new Reading("", false, placeholders, problems, scale, tariff, null);
     List<Keys.Entry> entries =
         keys.entries().stream().filter(entry -> !entry.key().startsWith("x-")).toList();
     return new Binder(this, reading, "").bind(entries, Origin.DEFAULT);
   }
 
   /** Reads one item that stands alone, and so has no placeholders. */
-  public Values bind(Node.Mapping item, String key, Problems problems) {
-    return requireNonNull(
-        read(
-            item,
-            new Reading(
-                key, false, new Placeholders(Map.of(), Keys.overlay(List.of())), problems)));
+  public Values bind(Node.Mapping item, String key, Problems problems, Scale scale, Tariff tariff) {
+    Placeholders none = new Placeholders(Map.of(), Keys.overlay(List.of()), scale);
+    return requireNonNull(read(item, new Reading(key, false, none, problems, scale, tariff, null)));
   }
 
   @Override
@@ -85,8 +85,13 @@ public final class Section implements ValueType<Values> {
       return null;
     }
     String path = reading.key() + ".";
-    return new Binder(this, reading, path)
-        .bind(Keys.of(mapping, path, reading.problems()).entries(), node.origin());
+    Scale scale = reading.scale();
+    long before = scale.borrowed();
+    Keys keys = Keys.of(mapping, path, reading.problems(), scale);
+    long flattened = scale.borrowed() - before;
+    Values values = new Binder(this, reading, path).bind(keys.entries(), node.origin());
+    scale.giveBack(flattened);
+    return values;
   }
 
   @Nullable Match match(Keys.Entry entry) {

@@ -40,7 +40,7 @@ public final class Setting<T> {
     this.traits = traits;
     this.byDefault =
         Optional.ofNullable(defaultValue)
-            .map(value -> new Value<>(this, "", pattern.with(""), value, Origin.DEFAULT));
+            .map(value -> new Value<>(this, "", pattern.with(""), value, Origin.DEFAULT, 0));
   }
 
   /** Declares a setting with a default. */
@@ -71,6 +71,11 @@ public final class Setting<T> {
   /** Returns the key without its scope. A slot that must be filled keeps {@code name}. */
   public String briefKey(String name) {
     return pattern.with(pattern.optional() ? "" : name);
+  }
+
+  /** Whether the key goes on with exactly this after its slot. */
+  public boolean endsWith(String afterSlot) {
+    return pattern.after().equals(afterSlot);
   }
 
   KeyPattern pattern() {

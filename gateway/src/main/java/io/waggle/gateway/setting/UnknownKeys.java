@@ -1,5 +1,8 @@
 package io.waggle.gateway.setting;
 
+import java.util.stream.Stream;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 import io.waggle.gateway.document.Keys;
 import io.waggle.gateway.document.Lookalikes;
 import io.waggle.gateway.document.Problem;
@@ -13,7 +16,7 @@ import java.util.Set;
 
 /** Explains a key that no setting claims. */
 final class UnknownKeys {
-  private static final int MAX_LISTED = 16;
+  private static final int MAX_LISTED = 40;
 
   private UnknownKeys() {}
 
@@ -42,20 +45,12 @@ final class UnknownKeys {
       if (!setting.pattern().hasSlot()
           && !(setting.type() instanceof Types.DeclarationType)
           && key.startsWith(own + ".")) {
-        return new Problem(
-            error,
-            entry.originAt(own.length() - 1),
-            path + own,
-            "found nested keys; expected " + setting.type().description());
+        return notAValue(entry, own, setting, path, error);
       }
     }
     List<String> under = keysUnder(key, section);
     if (!under.isEmpty()) {
-      return new Problem(
-          error,
-          entry.origin(),
-          path + key,
-          "found a value; expected keys under it: " + String.join(", ", under));
+      return notAHeading(entry, path, error, under);
     }
     String verdict = error ? "unknown key" : "unknown key, ignored";
     Optional<String> nearest = nearest(key, section);
@@ -67,10 +62,59 @@ final class UnknownKeys {
           path + key,
           verdict + "; did you mean " + nearest.get() + "?");
     }
-    String known = knownPart(key, section);
-    String choices =
-        error ? "; the keys here are " + String.join(", ", keysUnder(known, section)) : "";
-    return new Problem(error, entry.originAt(known.length() + 1), path + key, verdict + choices);
+    return explainByPlace(entry, section, path, error, verdict);
+  }
+
+  /** For a key that is like no other: says what may stand where it stands. */
+  private static Problem explainByPlace(
+      Keys.Entry entry, Section section, String path, boolean error, String verdict) {
+    String key = entry.key();
+    List<String> under = keysUnderName(key, section);
+    if (under.isEmpty()) {
+      under = keysAfterName(parentOf(key), section, pattern -> !pattern.optional());
+    }
+    if (!under.isEmpty()) {
+      return notAHeading(entry, path, error, under);
+    }
+    String known = parentOf(key);
+    for (; !known.isEmpty() && keysAt(known, section).isEmpty(); known = parentOf(known)) {
+      Setting<?> named = namedSettingAt(known, section);
+      if (named != null) {
+        return notAValue(entry, known, named, path, error);
+      }
+    }
+    List<String> choices = keysAt(known, section);
+    List<String> afterName = keysAfterName(known, section, pattern -> true);
+    if (!afterName.isEmpty() && !known.equals(parentOf(key))) {
+      // What follows the known part is a name, which may hold dots.
+      known = parentOf(key);
+      choices = afterName;
+    }
+    return new Problem(
+        error,
+        entry.originAt(known.length() + 1),
+        path + key,
+        verdict + (error ? "; the keys here are " + String.join(", ", choices) : ""));
+  }
+
+  private static Problem notAHeading(
+      Keys.Entry entry, String path, boolean error, List<String> under) {
+    return new Problem(
+        error,
+        entry.origin(),
+        path + entry.key(),
+        (entry.value().holdsNothing() ? "found no value" : "found a value")
+            + "; expected keys under it: "
+            + String.join(", ", under));
+  }
+
+  private static Problem notAValue(
+      Keys.Entry entry, String own, Setting<?> setting, String path, boolean error) {
+    return new Problem(
+        error,
+        entry.originAt(own.length() - 1),
+        path + own,
+        "found nested keys; expected " + setting.type().description());
   }
 
   /** Tries each setting with the user's own text in its slot. */
@@ -96,26 +140,55 @@ final class UnknownKeys {
                 candidates.stream().filter(candidate -> candidate.endsWith("." + key)).findFirst());
   }
 
-  private static String knownPart(String key, Section section) {
-    String known = key;
-    while (!known.isEmpty() && keysUnder(known, section).isEmpty()) {
-      known = known.substring(0, Math.max(0, known.lastIndexOf('.')));
-    }
-    return known;
+  private static String parentOf(String key) {
+    return key.substring(0, Math.max(0, key.lastIndexOf('.')));
   }
 
-  /** Returns the names that may come next after {@code heading}. */
+  /** Returns the setting whose whole key this is, with a name in its middle. */
+  private static @Nullable Setting<?> namedSettingAt(String key, Section section) {
+    return section.settings().stream()
+        .filter(setting -> !setting.pattern().after().isEmpty())
+        .filter(setting -> setting.pattern().nameIn(key) != null)
+        .findFirst()
+        .orElse(null);
+  }
+
+  private static List<String> keysAt(String heading, Section section) {
+    List<String> fixed = keysUnder(heading, section);
+    return fixed.isEmpty() ? keysUnderName(heading, section) : fixed;
+  }
+
+  /** Returns what may come next after a heading that holds no name, such as {@code gateway}. */
   private static List<String> keysUnder(String heading, Section section) {
-    Set<String> names = new LinkedHashSet<>();
-    for (Setting<?> setting : section.settings()) {
-      KeyPattern pattern = setting.pattern();
-      String key = pattern.with(pattern.optional() ? "" : "<" + pattern.slot() + ">");
-      String prefix = heading.isEmpty() ? "" : heading + ".";
-      if (key.startsWith(prefix)) {
-        names.add(key.substring(prefix.length()).replaceFirst("\\..*", ""));
-      }
-    }
-    return names.stream().limit(MAX_LISTED).toList();
+    String prefix = heading.isEmpty() ? "" : heading + ".";
+    return firstParts(
+        patternsOf(section)
+            .map(pattern -> pattern.with(pattern.optional() ? "" : "<" + pattern.slot() + ">"))
+            .filter(key -> key.startsWith(prefix))
+            .map(key -> key.substring(prefix.length())));
+  }
+
+  /** Returns what may follow a name under a heading, such as under {@code services}. */
+  private static List<String> keysAfterName(
+      String heading, Section section, Predicate<KeyPattern> wanted) {
+    return firstParts(
+        patternsOf(section)
+            .filter(pattern -> pattern.before().equals(heading) && !pattern.after().isEmpty())
+            .filter(wanted)
+            .map(pattern -> pattern.after().substring(1)));
+  }
+
+  /** Returns what may come next after a heading below a name, such as {@code services.a.tls}. */
+  private static List<String> keysUnderName(String heading, Section section) {
+    return firstParts(patternsOf(section).flatMap(pattern -> pattern.restsAfter(heading).stream()));
+  }
+
+  private static Stream<KeyPattern> patternsOf(Section section) {
+    return section.settings().stream().map(Setting::pattern);
+  }
+
+  private static List<String> firstParts(Stream<String> keys) {
+    return keys.map(key -> key.replaceFirst("\\..*", "")).distinct().limit(MAX_LISTED).toList();
   }
 
   private static int dots(String text) {

@@ -9,8 +9,9 @@ import java.util.regex.Pattern;
  *
  * @param name what stands in the key's slot, or empty
  * @param key the full key, for messages
+ * @param bytes what it was weighed at; 0 for a default
  */
-public record Value<T>(Setting<T> setting, String name, String key, T value, Origin origin) {
+public record Value<T>(Setting<T> setting, String name, String key, T value, Origin origin, long bytes) {
   public static final String MASK = "******";
 
   private static final Pattern SOUNDS_SECRET =

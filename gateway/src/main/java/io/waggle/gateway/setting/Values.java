@@ -1,5 +1,6 @@
 package io.waggle.gateway.setting;
 
+import java.util.function.Predicate;
 import io.waggle.gateway.document.Keys;
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problems;
@@ -88,6 +89,13 @@ public final class Values {
   /** Returns every value that was written. */
   public List<Value<?>> all() {
     return values.values().stream().flatMap(named -> named.values().stream()).toList();
+  }
+
+  /** Returns the values of some settings, which keep no others on the heap. */
+  public Values only(Predicate<Setting<?>> wanted) {
+    Map<Setting<?>, Map<String, Value<?>>> kept = new LinkedHashMap<>(values);
+    kept.keySet().removeIf(wanted.negate());
+    return new Values(kept, Map.of(), List.of(), origin, path);
   }
 
   /** Whether the setting was written with a value that was refused. */

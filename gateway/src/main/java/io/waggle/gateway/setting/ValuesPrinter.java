@@ -1,5 +1,6 @@
 package io.waggle.gateway.setting;
 
+import io.waggle.gateway.document.Scale;
 import io.waggle.gateway.document.Keys;
 import io.waggle.gateway.document.Node;
 import io.waggle.gateway.document.Problems;
@@ -44,7 +45,7 @@ final class ValuesPrinter {
     }
     if (node instanceof Node.Mapping mapping) {
       return nest(
-          Keys.of(mapping, "", new Problems()).entries().stream()
+          Keys.of(mapping, "", new Problems(), Scale.unbounded()).entries().stream()
               .map(ValuesPrinter::untyped)
               .toList(),
           0);

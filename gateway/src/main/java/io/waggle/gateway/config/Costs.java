@@ -1,0 +1,145 @@
+package io.waggle.gateway.config;
+
+import io.waggle.gateway.document.Scale;
+import io.waggle.lb.instance.Instance;
+import java.util.Collection;
+import java.util.stream.Stream;
+import io.waggle.gateway.route.Regexes;
+import io.waggle.gateway.setting.Setting;
+import io.waggle.gateway.setting.Tariff;
+import io.waggle.gateway.setting.Value;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+/**
+ * What the parts of a configuration hold on the heap while it is in force, in bytes. The figures
+ * are measured, and {@code FootprintIT} compares them with the heap. For one reading.
+ */
+final class Costs implements Tariff {
+  static final int ROUTE = 600;
+  static final int SERVICE = 1200;
+  static final int INSTANCE = 1400;
+
+  static final int PATCH = 400;
+
+  /** One way of calling a service: its policies, its balancer and its tree. */
+  static final int CALL = 3200;
+
+  /** An instance's places in one tree. */
+  static final int INSTANCE_IN_TREE = 32;
+
+  /** A breaker, a limit or the like, with its counters. */
+  static final int GATE = 1300;
+
+  /** ConsistentHash remembers its winners where it has more than a few candidates. */
+  static final int HASH_SLOTS = 256 << 10;
+
+  static final int FEW_CANDIDATES = 16;
+
+  private static final int PATH_SEGMENT = 220;
+  private static final int REGEX = 700;
+
+  /** An instruction, and its places in the machines that run it. */
+  private static final int REGEX_STEP = 80;
+
+  /** The largest of the classes such as {@code \pL}. */
+  private static final int UNICODE_CLASS = 6000;
+
+  private static final int MAX_PEM_BYTES = 4 << 20;
+  private static final int PARSED_PEM_FACTOR = 4;
+
+  /** What a value costs that has nothing but a short text. */
+  private static final int PLAIN_VALUE = 300;
+
+  private static final int COPIED_VALUE = 240;
+
+  private final Set<Path> parsedFiles = new HashSet<>();
+
+  @Override
+  public long ofText(Setting<?> setting, String text) {
+    if (setting.equals(RouteSettings.PATH) || setting.equals(RouteSettings.REWRITE)) {
+      return ofPath(text);
+    }
+    if (isRegex(setting)) {
+      return REGEX + REGEX_STEP * stepsOf(text) + UNICODE_CLASS * unicodeClassesIn(text);
+    }
+    // A canary's exact value is matched as a quoted regex.
+    return setting.endsWith(".exact") ? REGEX + (long) REGEX_STEP * text.length() : 0;
+  }
+
+  /** Each mention keeps the text. Files that are not PEM are not read. */
+  @Override
+  public long ofFile(Setting<?> setting, Path file) {
+    if (setting.equals(GatewaySettings.ACCESS_LOG) || !Files.isRegularFile(file)) {
+      return 0;
+    }
+    try {
+      long size = Math.min(Files.size(file), MAX_PEM_BYTES);
+      return parsedFiles.add(file) ? size * (1 + PARSED_PEM_FACTOR) : size;
+    } catch (IOException e) {
+      // Whoever reads it reports that.
+      return 0;
+    }
+  }
+
+  /** For one that the admin API adds. The registry keeps all its text once more, as JSON. */
+  static long of(Instance instance) {
+    Stream<String> texts =
+        Stream.of(
+                instance.properties().keySet(),
+                instance.properties().values(),
+                instance.operations(),
+                List.of(
+                    instance.id(),
+                    instance.endpoint().url(),
+                    instance.datacenter().name(),
+                    instance.datacenter().region(),
+                    instance.datacenter().availableZone()))
+            .flatMap(Collection::stream);
+    return INSTANCE + texts.mapToLong(text -> Scale.bytesOf(text) + bytesAsJson(text)).sum();
+  }
+
+  private static long bytesAsJson(String text) {
+    return 16 + text.chars().mapToLong(c -> c < ' ' ? 6 : c == '"' || c == '\\' || c > 0xFF ? 2 : 1).sum();
+  }
+
+  static long ofPath(String text) {
+    return PATH_SEGMENT * text.chars().filter(c -> c == '/' || c == '{').count();
+  }
+
+  /** Each call compiles anew the values that it goes by, such as canary rules. */
+  static long ofCopies(List<Value<?>> values) {
+    long bytes = 0;
+    for (Value<?> value : values) {
+      bytes += value.bytes() == 0 ? 4 : Math.max(COPIED_VALUE, value.bytes() - PLAIN_VALUE);
+    }
+    return bytes;
+  }
+
+  private static boolean isRegex(Setting<?> setting) {
+    return setting.equals(RouteSettings.PATH_REGEX)
+        || setting.endsWith(".regex")
+        || EdgeSettings.MAPPED.stream().anyMatch(mapped -> mapped.path().equals(setting));
+  }
+
+  /** Only a count makes a program longer than its text. */
+  private static long stepsOf(String regex) {
+    try {
+      return regex.indexOf('{') < 0 ? regex.length() : Regexes.compile(regex.strip()).programSize();
+    } catch (IllegalArgumentException reportedByItsType) {
+      return 0;
+    }
+  }
+
+  private static long unicodeClassesIn(String regex) {
+    long count = 0;
+    for (int at = regex.indexOf('\\'); at >= 0; at = regex.indexOf('\\', at + 2)) {
+      count += regex.regionMatches(true, at + 1, "p", 0, 1) ? 1 : 0;
+    }
+    return count;
+  }
+}

@@ -1,0 +1,10 @@
+package io.waggle.gateway.setting;
+
+import java.nio.file.Path;
+
+/** What values cost on the heap once they are compiled, beyond their text. In bytes. */
+public interface Tariff {
+  long ofText(Setting<?> setting, String text);
+
+  long ofFile(Setting<?> setting, Path file);
+}
