@@ -1,11 +1,12 @@
 package io.waggle.admin.api;
 
 import static java.util.Objects.requireNonNull;
+
 import io.vertx.core.Future;
-import java.util.function.Supplier;
 import io.vertx.ext.web.RoutingContext;
 import io.waggle.admin.state.RefusedException;
 import io.waggle.lb.memory.MemoryBudget;
+import java.util.function.Supplier;
 
 /**
  * What admin requests hold, from their first byte until their answer has left. It is charged to the

@@ -1,10 +1,7 @@
 package io.waggle.admin.api;
 
-import io.waggle.lb.memory.MemoryBudget;
-import java.util.Map;
 import io.vertx.core.Future;
 import io.vertx.core.VerticleBase;
-import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.json.JsonArray;
@@ -13,7 +10,9 @@ import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
 import io.waggle.admin.metrics.Scraper;
 import io.waggle.admin.state.RefusedException;
+import io.waggle.lb.memory.MemoryBudget;
 import io.waggle.lb.plugin.ExtensionException;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.slf4j.Logger;
@@ -92,8 +91,7 @@ public final class AdminVerticle extends VerticleBase {
         call ->
             refuse(
                 call, 404, "There is no such resource; /openapi.json lists those that there are."));
-    router.errorHandler(
-        405, call -> refuse(call, 405, "This resource does not take that method."));
+    router.errorHandler(405, call -> refuse(call, 405, "This resource does not take that method."));
     router.errorHandler(400, call -> refuse(call, 400, "The request is malformed."));
     router.route().failureHandler(this::failed);
     return vertx

@@ -1,19 +1,16 @@
 package io.waggle.admin.api;
 
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import static java.util.Objects.requireNonNullElse;
-
 import io.netty.handler.codec.DateFormatter;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.vertx.core.Context;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpServerResponse;
-import io.vertx.core.json.Json;
 import io.vertx.core.json.JsonObject;
 import io.vertx.ext.web.RoutingContext;
 import io.waggle.admin.state.RefusedException;
 import io.waggle.admin.state.TextJson;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.time.Instant;
 import java.util.Date;
 import java.util.function.Supplier;
@@ -65,11 +62,12 @@ final class Answers {
         stamp(context.response())
             .putHeader("Content-Type", type)
             .putHeader("Content-Length", String.valueOf(body.length()));
-    AdminMemory.of(context).holdUntil(
-        () -> {
-          body.drainTo(response::write);
-          return response.end();
-        });
+    AdminMemory.of(context)
+        .holdUntil(
+            () -> {
+              body.drainTo(response::write);
+              return response.end();
+            });
   }
 
   /** Ends a response that has no body. */

@@ -11,6 +11,7 @@ import io.vertx.ext.web.RoutingContext;
 import io.waggle.admin.state.RefusedException;
 import io.waggle.admin.state.TextJson;
 import java.io.ByteArrayInputStream;
+import java.io.InputStream;
 import java.util.Arrays;
 
 /** Reads a request's body into room that its account has taken. Every body is JSON. */
@@ -46,7 +47,8 @@ final class Bodies {
     }
     request
         .handler(body::add)
-        .exceptionHandler(cause -> body.fail(new RefusedException(400, "The request's body broke off.")))
+        .exceptionHandler(
+            cause -> body.fail(new RefusedException(400, "The request's body broke off.")))
         .endHandler(
             end -> {
               if (!body.over) {
@@ -59,13 +61,13 @@ final class Bodies {
   /** Returns the request's JSON object, with each scalar as text. It can be had once. */
   static JsonObject parse(RoutingContext call) {
     Bodies body = requireNonNull(call.get(KEY));
+    InputStream text = new ByteArrayInputStream(body.bytes, 0, body.length);
+    // First, or bodies that fill the room together would each be refused for the others' sake.
+    body.drop();
     try {
-      return TextJson.parseObject(
-          new ByteArrayInputStream(body.bytes, 0, body.length), 0, body.account::take);
+      return TextJson.parseObject(text, 0, body.account::take);
     } catch (IllegalArgumentException e) {
       throw new RefusedException(400, "The body cannot be read: " + e.getMessage() + ".");
-    } finally {
-      body.drop();
     }
   }
 

@@ -3,7 +3,6 @@ package io.waggle.admin.api;
 import static java.util.Objects.requireNonNull;
 
 import io.vertx.core.Handler;
-import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;

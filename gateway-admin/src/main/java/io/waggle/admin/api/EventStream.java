@@ -5,7 +5,6 @@ import io.reactivex.rxjava3.core.Observable;
 import io.reactivex.rxjava3.subscribers.DisposableSubscriber;
 import io.vertx.core.Handler;
 import io.vertx.core.http.HttpServerResponse;
-import io.vertx.core.http.impl.HttpServerConnection;
 import io.vertx.ext.web.RoutingContext;
 import io.vertx.rxjava3.RxHelper;
 import io.waggle.admin.state.RefusedException;

@@ -1,12 +1,12 @@
 package io.waggle.admin.api;
 
-import java.util.List;
-import java.util.AbstractList;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import io.vertx.ext.web.RoutingContext;
 import io.waggle.admin.state.RefusedException;
+import java.util.AbstractList;
 import java.util.Collection;
+import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
 

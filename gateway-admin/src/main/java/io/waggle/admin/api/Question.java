@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
 public record Question(
     String method, String path, List<Map.Entry<String, String>> headers, InetAddress clientIp) {
   private static final Set<String> FIELDS = Set.of("method", "path", "headers", "clientIp");
+
   /** Taken apart, a path costs many times its length. */
   private static final int MAX_PATH_CHARS = 64 << 10;
 

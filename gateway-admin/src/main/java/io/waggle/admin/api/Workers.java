@@ -37,7 +37,9 @@ final class Workers {
    * refused.
    */
   Future<?> finish(RoutingContext call, Runnable work) {
-    return AdminMemory.of(call).holdUntil(() -> pool.executeBlocking(Executors.callable(work), false)).onFailure(call::fail);
+    return AdminMemory.of(call)
+        .holdUntil(() -> pool.executeBlocking(Executors.callable(work), false))
+        .onFailure(call::fail);
   }
 
   Handler<RoutingContext> json(Function<RoutingContext, Object> answer) {

@@ -51,7 +51,10 @@ final class Writes {
     router
         .post("/api/v1/reload")
         .handler(
-            call -> AdminMemory.of(call).holdUntil(gateway::reload).onComplete(outcome -> reloaded(call, outcome), call::fail));
+            call ->
+                AdminMemory.of(call)
+                    .holdUntil(gateway::reload)
+                    .onComplete(outcome -> reloaded(call, outcome), call::fail));
   }
 
   static String canonicalKey(String key) {
@@ -62,20 +65,22 @@ final class Writes {
     Edit.Key key = keyOf(call, kind);
     JsonObject value = kind == Edit.Kind.isolation ? new JsonObject() : Bodies.parse(call);
     READ_ONLY.getOrDefault(kind, Set.of()).forEach(value::remove);
-    AdminMemory.of(call).holdUntil(() -> gateway.editor().put(new Edit(key, value), ifMatch(call)))
+    AdminMemory.of(call)
+        .holdUntil(() -> gateway.editor().put(new Edit(key, value), ifMatch(call)))
         .onComplete(receipt -> show(call, key, receipt), call::fail);
   }
 
   private void delete(RoutingContext call, Edit.Kind kind) {
     Edit.Key key = keyOf(call, kind);
-    AdminMemory.of(call).holdUntil(() -> gateway.editor().delete(key, ifMatch(call)))
+    AdminMemory.of(call)
+        .holdUntil(() -> gateway.editor().delete(key, ifMatch(call)))
         .onComplete(
             receipt -> {
               if (kind == Edit.Kind.isolation) {
                 show(call, key, receipt);
               } else {
                 call.response().setStatusCode(204).putHeader("ETag", receipt.entityTag());
- Answers.end(call);
+                Answers.end(call);
               }
             },
             call::fail);
@@ -97,7 +102,7 @@ final class Writes {
           Answers.json(
               call,
               now.orElseGet(JsonObject::new).put("warnings", new JsonArray(receipt.warnings())),
- JsonObject.of("warnings", JsonArray.of(NO_ROOM)));
+              JsonObject.of("warnings", JsonArray.of(NO_ROOM)));
         });
   }
 

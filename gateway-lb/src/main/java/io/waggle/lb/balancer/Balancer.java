@@ -1,7 +1,5 @@
 package io.waggle.lb.balancer;
 
-import io.waggle.lb.rule.SessionCookie;
-import io.waggle.lb.rule.StickyRule;
 import static java.util.Objects.requireNonNull;
 
 import io.vertx.core.MultiMap;
@@ -11,6 +9,8 @@ import io.waggle.lb.instance.InstanceStatus;
 import io.waggle.lb.member.InstanceStats;
 import io.waggle.lb.member.Member;
 import io.waggle.lb.member.Pick;
+import io.waggle.lb.rule.SessionCookie;
+import io.waggle.lb.rule.StickyRule;
 import io.waggle.lb.tree.DiscoveryTree;
 import io.waggle.lb.tree.Explanation;
 import java.util.List;
@@ -43,7 +43,8 @@ public final class Balancer {
             ? cookie.of(target.service() + " " + target.versionRule())
             : rule;
     this.sticky = this.rule instanceof StickyRule sessions ? sessions : null;
-    this.snapshot = snapshotOf(service, previous == null ? null : previous.snapshot, target, this.rule);
+    this.snapshot =
+        snapshotOf(service, previous == null ? null : previous.snapshot, target, this.rule);
     this.newest = previous == null ? new AtomicReference<>(snapshot) : previous.newest;
     newest.set(snapshot);
   }

@@ -10,9 +10,11 @@ import java.util.Optional;
  */
 public final class ClientCounters {
   static final int MAX_CLIENTS = ClientTable.MAX_ENTRIES;
+  private static final int COUNTER_BYTES = 40;
 
   /** Only its limit knows a counter's period, so none ends by itself. */
-  private final ClientTable<RateCounter> counters = new ClientTable<>(counter -> false);
+  private final ClientTable<RateCounter> counters =
+      new ClientTable<>(COUNTER_BYTES, counter -> false);
 
   public RateCounter of(String key) {
     return counters.entries().computeIfAbsent(StableHash.of(key), hash -> new RateCounter());

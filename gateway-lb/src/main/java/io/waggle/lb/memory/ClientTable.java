@@ -14,15 +14,23 @@ import org.jspecify.annotations.Nullable;
 public final class ClientTable<V> {
   public static final int MAX_ENTRIES = 100_000;
 
-  /** Measured, with a value of two small objects. */
-  static final int BYTES_PER_ENTRY = 160;
+  /** An entry without its value. Measured. */
+  static final int ENTRY_BYTES = 116;
 
+  /** Without an initial capacity it would not note who is busy until it is half full. */
   private final Cache<Long, V> cache =
-      Caffeine.newBuilder().maximumSize(MAX_ENTRIES).executor(Runnable::run).build();
+      Caffeine.newBuilder()
+          .initialCapacity(1)
+          .maximumSize(MAX_ENTRIES)
+          .executor(Runnable::run)
+          .build();
+
+  private final int bytesEach;
   private final Predicate<V> ended;
 
   /** Makes a table whose entries are of no more use once {@code ended} holds. */
-  public ClientTable(Predicate<V> ended) {
+  public ClientTable(int valueBytes, Predicate<V> ended) {
+    this.bytesEach = ENTRY_BYTES + valueBytes;
     this.ended = ended;
   }
 
@@ -37,6 +45,10 @@ public final class ClientTable<V> {
 
   public long size() {
     return cache.estimatedSize();
+  }
+
+  int bytesEach() {
+    return bytesEach;
   }
 
   void removeEnded() {

@@ -14,7 +14,9 @@ public final class TableKeeper {
 
   private static final long SWEEP_NANOS = Duration.ofSeconds(5).toNanos();
 
-  /** They keep a tenth of the budget, so that an overload ends no busy session and lifts no limit. */
+  /**
+   * They keep a tenth of the budget, so that an overload ends no busy session and lifts no limit.
+   */
   private static final int SMALLEST_SHARE = 10;
 
   private final MemoryBudget budget;
@@ -66,10 +68,10 @@ public final class TableKeeper {
   }
 
   private static long weigh(Collection<ClientTable<?>> tables, long entriesForEach) {
-    long entries = 0;
+    long bytes = 0;
     for (ClientTable<?> table : tables) {
-      entries += Math.min(table.size(), entriesForEach);
+      bytes += Math.min(table.size(), entriesForEach) * table.bytesEach();
     }
-    return entries * ClientTable.BYTES_PER_ENTRY;
+    return bytes;
   }
 }

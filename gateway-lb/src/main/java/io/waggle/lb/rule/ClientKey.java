@@ -1,10 +1,10 @@
 package io.waggle.lb.rule;
 
-import java.util.List;
-import java.util.ArrayList;
 import static java.util.Objects.requireNonNullElse;
 
 import io.waggle.lb.extension.Request;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;

@@ -1,18 +1,16 @@
 package io.waggle.lb.rule;
 
-import io.waggle.lb.memory.ClientTable;
-import io.waggle.lb.rule.Sessions.Session;
-import io.vertx.core.MultiMap;
-import io.vertx.core.http.HttpHeaders;
-import io.netty.handler.codec.http.cookie.Cookie;
-import io.netty.handler.codec.http.cookie.ClientCookieDecoder;
 import static java.util.Objects.requireNonNull;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
+import io.netty.handler.codec.http.cookie.ClientCookieDecoder;
+import io.netty.handler.codec.http.cookie.Cookie;
+import io.vertx.core.MultiMap;
+import io.vertx.core.http.HttpHeaders;
 import io.waggle.lb.extension.Candidate;
 import io.waggle.lb.extension.Request;
 import io.waggle.lb.extension.Rule;
+import io.waggle.lb.memory.ClientTable;
+import io.waggle.lb.rule.Sessions.Session;
 import io.waggle.lb.time.Ticker;
 import java.time.Duration;
 import java.util.HashMap;
@@ -20,13 +18,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Keeps each client on the instance that it was first given, or that set its session's cookie.
- */
+/** Keeps each client on the instance that it was first given, or that set its session's cookie. */
 public final class SessionStickiness implements StickyRule {
   static final int MAX_SESSIONS = ClientTable.MAX_ENTRIES;
 
@@ -166,7 +161,8 @@ public final class SessionStickiness implements StickyRule {
   }
 
   private boolean isIdle(Session session, long now) {
-    return !policy.idleTimeout().isZero() && now - session.lastSeen >= policy.idleTimeout().toNanos();
+    return !policy.idleTimeout().isZero()
+        && now - session.lastSeen >= policy.idleTimeout().toNanos();
   }
 
   private boolean hasFailed(Session session) {
@@ -201,7 +197,8 @@ public final class SessionStickiness implements StickyRule {
         // Atomic, so that a client's first requests, made at once, agree.
         session =
             sessions
-                .table.entries()
+                .table
+                .entries()
                 .compute(
                     client,
                     (ignored, current) ->

@@ -7,6 +7,8 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 /** A table of sessions, which outlives a change of their limits. */
 final class Sessions {
+  private static final int SESSION_BYTES = 44;
+
   final ClientTable<Session> table;
   private volatile long keptNanos;
 
@@ -22,7 +24,8 @@ final class Sessions {
   }
 
   Sessions(Ticker ticker) {
-    table = new ClientTable<>(session -> ticker.nanos() - session.lastSeen >= keptNanos);
+    table =
+        new ClientTable<>(SESSION_BYTES, session -> ticker.nanos() - session.lastSeen >= keptNanos);
   }
 
   /** Rules with different timeouts may share a table, so the longest counts. Zero is for ever. */

@@ -1,10 +1,10 @@
 package io.waggle.lb.tree;
 
-import io.waggle.lb.filter.ZoneFilter;
 import io.waggle.lb.extension.Candidate;
 import io.waggle.lb.extension.DiscoveryFilter;
 import io.waggle.lb.extension.Request;
 import io.waggle.lb.extension.Split;
+import io.waggle.lb.filter.ZoneFilter;
 import io.waggle.lb.member.Pick;
 import io.waggle.lb.plugin.ExtensionException;
 import java.util.Arrays;

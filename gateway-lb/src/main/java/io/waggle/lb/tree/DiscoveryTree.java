@@ -1,6 +1,5 @@
 package io.waggle.lb.tree;
 
-import io.waggle.lb.rule.StickyRule;
 import static java.util.Objects.requireNonNull;
 
 import io.waggle.lb.extension.Candidate;
@@ -13,6 +12,7 @@ import io.waggle.lb.member.InstanceStats;
 import io.waggle.lb.member.Member;
 import io.waggle.lb.member.Pick;
 import io.waggle.lb.plugin.ExtensionException;
+import io.waggle.lb.rule.StickyRule;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;

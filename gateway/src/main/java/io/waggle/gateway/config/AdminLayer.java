@@ -1,6 +1,5 @@
 package io.waggle.gateway.config;
 
-import io.waggle.gateway.document.Scale;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import io.waggle.admin.state.Edit;
@@ -9,6 +8,7 @@ import io.waggle.gateway.document.Node;
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problem;
 import io.waggle.gateway.document.Problems;
+import io.waggle.gateway.document.Scale;
 import io.waggle.gateway.setting.Section;
 import io.waggle.gateway.setting.Values;
 import java.util.ArrayList;
@@ -80,7 +80,8 @@ public record AdminLayer(List<Edit> edits, Set<String> services) {
                 new Node.Mapping(
                     List.of(new Node.Field(key, Origin.ADMIN, value, false)), Origin.ADMIN),
                 "",
-                problems, scale));
+                problems,
+                scale));
       }
     }
     return layers;
@@ -88,7 +89,15 @@ public record AdminLayer(List<Edit> edits, Set<String> services) {
 
   List<Values> routes(Problems problems, Scale scale, Costs costs) {
     return ofKind(Edit.Kind.route).stream()
-        .map(edit -> bind(RouteSettings.ROUTE, withId(edit, problems), edit.key(), problems, scale, costs))
+        .map(
+            edit ->
+                bind(
+                    RouteSettings.ROUTE,
+                    withId(edit, problems),
+                    edit.key(),
+                    problems,
+                    scale,
+                    costs))
         .toList();
   }
 
@@ -104,7 +113,13 @@ public record AdminLayer(List<Edit> edits, Set<String> services) {
     return edit.value().copy().put("id", id);
   }
 
-  static Values bind(Section section, JsonObject value, Edit.Key key, Problems problems, Scale scale, Costs costs) {
+  static Values bind(
+      Section section,
+      JsonObject value,
+      Edit.Key key,
+      Problems problems,
+      Scale scale,
+      Costs costs) {
     return section.bind(
         (Node.Mapping) nodeOf(value), key.kind() + "[" + key.name() + "]", problems, scale, costs);
   }

@@ -1,10 +1,10 @@
 package io.waggle.gateway.config;
 
-import io.waggle.gateway.document.Scale;
-import io.waggle.gateway.document.Origin;
 import static java.util.Objects.requireNonNullElse;
 
+import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problems;
+import io.waggle.gateway.document.Scale;
 import io.waggle.gateway.net.Listener;
 import io.waggle.gateway.route.RouteIndex;
 import io.waggle.gateway.setting.Values;
@@ -24,9 +24,6 @@ import java.util.stream.Stream;
 
 /** Turns the typed values into a {@link GatewayConfig}, with the checks that span several keys. */
 final class ConfigCompiler {
-  /** The index of routes goes down a path by recursion. */
-  private static final int MAX_PATH_SEGMENTS = 1024;
-
   private final Catalog catalog;
   private final Values file;
   private final AdminLayer admin;
@@ -121,17 +118,6 @@ final class ConfigCompiler {
         : Origin.ADMIN;
   }
 
-  private boolean refuseIfTooDeep(RouteDraft draft) {
-    boolean tooDeep = draft.match().path().prefix().size() > MAX_PATH_SEGMENTS;
-    if (tooDeep) {
-      problems.error(
-          draft.id().origin(),
-          draft.id().key(),
-          "the path is longer than the limit of " + MAX_PATH_SEGMENTS + " segments; shorten it");
-    }
-    return tooDeep;
-  }
-
   private Map<Listener, ServerTls> certificates() {
     Map<Listener, ServerTls> certificates = new HashMap<>();
     for (Values item : file.orElse(GatewaySettings.LISTENERS, List.of())) {
@@ -177,7 +163,6 @@ final class ConfigCompiler {
         .forEach(draft -> overrides.put(draft.id().text(), draft));
     drafts.replaceAll(draft -> requireNonNullElse(overrides.remove(draft.id().text()), draft));
     drafts.addAll(overrides.values());
-    drafts.removeIf(this::refuseIfTooDeep);
     if (registries.hasServiceCenter()) {
       Stream.concat(
               drafts.stream().map(draft -> draft.service().text()),

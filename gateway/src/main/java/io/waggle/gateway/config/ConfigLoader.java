@@ -1,12 +1,12 @@
 package io.waggle.gateway.config;
 
-import io.waggle.gateway.document.Scale;
-import io.waggle.gateway.document.TooLargeException;
 import io.waggle.gateway.document.Document;
 import io.waggle.gateway.document.Keys;
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problem;
 import io.waggle.gateway.document.Problems;
+import io.waggle.gateway.document.Scale;
+import io.waggle.gateway.document.TooLargeException;
 import io.waggle.gateway.setting.FilePath;
 import io.waggle.gateway.setting.Section;
 import io.waggle.gateway.setting.Value;
@@ -37,7 +37,10 @@ public final class ConfigLoader {
    * @param referencedFiles certificates and keys, whose change is a change of the configuration
    */
   public record Loaded(
-      @Nullable GatewayConfig config, List<Problem> problems, Set<Path> referencedFiles, Footprint footprint) {}
+      @Nullable GatewayConfig config,
+      List<Problem> problems,
+      Set<Path> referencedFiles,
+      Footprint footprint) {}
 
   /**
    * Makes a loader.
@@ -59,7 +62,8 @@ public final class ConfigLoader {
    * Like {@link #load(List)}, where some files could not even be read, and with edits that win over
    * everything.
    */
-  public Loaded load(List<Document> documents, List<Problem> unreadable, AdminLayer admin, Scale scale) {
+  public Loaded load(
+      List<Document> documents, List<Problem> unreadable, AdminLayer admin, Scale scale) {
     Problems problems = new Problems();
     unreadable.forEach(problems::add);
     Set<Path> referenced = new HashSet<>();
@@ -85,7 +89,8 @@ public final class ConfigLoader {
       return new Loaded(null, problems.list(), referenced, Footprint.NONE);
     }
     ConfigCompiler compiler =
-        new ConfigCompiler(bound.catalog(), bound.values(), admin, environment, problems, referenced);
+        new ConfigCompiler(
+            bound.catalog(), bound.values(), admin, environment, problems, referenced);
     GatewayConfig config = compiler.compile(scale, costs);
     return new Loaded(
         problems.errorCount() == 0 ? config : null,

@@ -1,19 +1,18 @@
 package io.waggle.gateway.config;
 
 import io.waggle.gateway.document.Scale;
-import io.waggle.lb.instance.Instance;
-import java.util.Collection;
-import java.util.stream.Stream;
-import io.waggle.gateway.route.Regexes;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Tariff;
 import io.waggle.gateway.setting.Value;
+import io.waggle.lb.instance.Instance;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /**
  * What the parts of a configuration hold on the heap while it is in force, in bytes. The figures
@@ -41,14 +40,8 @@ final class Costs implements Tariff {
   static final int FEW_CANDIDATES = 16;
 
   private static final int PATH_SEGMENT = 220;
-  private static final int REGEX = 700;
 
-  /** An instruction, and its places in the machines that run it. */
-  private static final int REGEX_STEP = 80;
-
-  /** The largest of the classes such as {@code \pL}. */
-  private static final int UNICODE_CLASS = 6000;
-
+  private static final int MAX_REGEX_CHARS = 4096;
   private static final int MAX_PEM_BYTES = 4 << 20;
   private static final int PARSED_PEM_FACTOR = 4;
 
@@ -64,11 +57,12 @@ final class Costs implements Tariff {
     if (setting.equals(RouteSettings.PATH) || setting.equals(RouteSettings.REWRITE)) {
       return ofPath(text);
     }
-    if (isRegex(setting)) {
-      return REGEX + REGEX_STEP * stepsOf(text) + UNICODE_CLASS * unicodeClassesIn(text);
+    // A longer one is refused unread.
+    if (isRegex(setting) && text.strip().length() <= MAX_REGEX_CHARS) {
+      return RegexCost.of(text.strip());
     }
     // A canary's exact value is matched as a quoted regex.
-    return setting.endsWith(".exact") ? REGEX + (long) REGEX_STEP * text.length() : 0;
+    return setting.endsWith(".exact") ? RegexCost.ofLiteral(text) : 0;
   }
 
   /** Each mention keeps the text. Files that are not PEM are not read. */
@@ -104,7 +98,10 @@ final class Costs implements Tariff {
   }
 
   private static long bytesAsJson(String text) {
-    return 16 + text.chars().mapToLong(c -> c < ' ' ? 6 : c == '"' || c == '\\' || c > 0xFF ? 2 : 1).sum();
+    return 16
+        + text.chars()
+            .mapToLong(c -> c < ' ' ? 6 : c == '"' || c == '\\' || c > 0xFF ? 2 : 1)
+            .sum();
   }
 
   static long ofPath(String text) {
@@ -124,22 +121,5 @@ final class Costs implements Tariff {
     return setting.equals(RouteSettings.PATH_REGEX)
         || setting.endsWith(".regex")
         || EdgeSettings.MAPPED.stream().anyMatch(mapped -> mapped.path().equals(setting));
-  }
-
-  /** Only a count makes a program longer than its text. */
-  private static long stepsOf(String regex) {
-    try {
-      return regex.indexOf('{') < 0 ? regex.length() : Regexes.compile(regex.strip()).programSize();
-    } catch (IllegalArgumentException reportedByItsType) {
-      return 0;
-    }
-  }
-
-  private static long unicodeClassesIn(String regex) {
-    long count = 0;
-    for (int at = regex.indexOf('\\'); at >= 0; at = regex.indexOf('\\', at + 2)) {
-      count += regex.regionMatches(true, at + 1, "p", 0, 1) ? 1 : 0;
-    }
-    return count;
   }
 }

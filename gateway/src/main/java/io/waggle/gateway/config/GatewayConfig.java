@@ -153,7 +153,9 @@ public record GatewayConfig(
     return waiting;
   }
 
-  /** Returns what {@link #checkAgainstRunning} needs of the first one, without routes or services. */
+  /**
+   * Returns what {@link #checkAgainstRunning} needs of the first one, without routes or services.
+   */
   public GatewayConfig asStarted() {
     Values held =
         values.only(

@@ -1,12 +1,12 @@
 package io.waggle.gateway.config;
 
-import io.waggle.gateway.document.Scale;
-import io.waggle.gateway.document.Origin;
-import io.waggle.gateway.document.TooLargeException;
 import io.vertx.core.json.JsonObject;
 import io.waggle.admin.state.Edit;
 import io.waggle.admin.state.RefusedException;
+import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problems;
+import io.waggle.gateway.document.Scale;
+import io.waggle.gateway.document.TooLargeException;
 import io.waggle.gateway.setting.Section;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
@@ -67,10 +67,14 @@ public final class InstanceEdits {
     later.forEach(
         field -> {
           if (field.getKey().equals(PROPERTIES) && field.getValue() instanceof JsonObject nested) {
-            nested.forEach(property -> flatten(property.getKey(), property.getValue(), properties, scale));
+            nested.forEach(
+                property -> flatten(property.getKey(), property.getValue(), properties, scale));
           } else if (field.getKey().startsWith(PROPERTIES + ".")) {
             flatten(
-                field.getKey().substring(PROPERTIES.length() + 1), field.getValue(), properties, scale);
+                field.getKey().substring(PROPERTIES.length() + 1),
+                field.getValue(),
+                properties,
+                scale);
           } else if (field.getValue() == null
               && List.of("status", "weight").contains(field.getKey())) {
             merged.remove(field.getKey());
@@ -96,10 +100,12 @@ public final class InstanceEdits {
     patch
         .asMap(ServiceSettings.PROPERTIES)
         .forEach((name, value) -> properties.put(name, Optional.of(value)));
-    return new Patch(new Adjustment(
-        patch.find(ServiceSettings.STATUS).map(Value::value),
-        patch.find(ServiceSettings.WEIGHT).map(Value::value),
-        properties), Costs.PATCH + 2 * edit.bytes());
+    return new Patch(
+        new Adjustment(
+            patch.find(ServiceSettings.STATUS).map(Value::value),
+            patch.find(ServiceSettings.WEIGHT).map(Value::value),
+            properties),
+        Costs.PATCH + 2 * edit.bytes());
   }
 
   /** Each leaf repeats the names above it, which the scale keeps from multiplying. */

@@ -1,8 +1,8 @@
 package io.waggle.gateway.config;
 
-import io.waggle.gateway.net.Fields;
 import static io.waggle.gateway.config.FilterSettings.SCOPED;
 
+import io.waggle.gateway.net.Fields;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
 import io.waggle.gateway.setting.Value;
@@ -50,7 +50,8 @@ final class RuleSettings {
       Setting.unset(
           SCOPED + "SessionStickinessRule.cookie",
           Types.parsed(
-              "a cookie's name", text -> Types.require(text.isEmpty() || Fields.isToken(text), text)),
+              "a cookie's name",
+              text -> Types.require(text.isEmpty() || Fields.isToken(text), text)),
           "The gateway names the instance in a cookie of this name. Then `key` counts only if it is"
               + " written, for a request without the cookie. Empty turns it off.");
   private static final Setting<Integer> SESSION_TIMEOUT =
@@ -112,7 +113,14 @@ final class RuleSettings {
 
   List<Setting<?>> all() {
     return List.of(
-        name, className, SLOW_START, SESSION_KEY, SESSION_COOKIE, SESSION_TIMEOUT, SESSION_FAILURES, HASH_KEY);
+        name,
+        className,
+        SLOW_START,
+        SESSION_KEY,
+        SESSION_COOKIE,
+        SESSION_TIMEOUT,
+        SESSION_FAILURES,
+        HASH_KEY);
   }
 
   RulePolicy read(Lookup call) {
@@ -133,7 +141,7 @@ final class RuleSettings {
       return new RulePolicy.Sticky(
           new SessionStickiness.Policy(
               byKey ? call.get(SESSION_KEY) : null,
- cookie,
+              cookie,
               Duration.ofSeconds(call.get(SESSION_TIMEOUT)),
               call.get(SESSION_FAILURES)));
     }

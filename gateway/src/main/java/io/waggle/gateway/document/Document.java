@@ -62,7 +62,10 @@ public record Document(String name, Buffer content) {
               .map(
                   field ->
                       new Node.Field(
-                          field.key(), origin, placedAt(field.value(), origin, scale), field.inherited()))
+                          field.key(),
+                          origin,
+                          placedAt(field.value(), origin, scale),
+                          field.inherited()))
               .toList(),
           origin);
     }

@@ -62,7 +62,8 @@ public final class Keys {
         root.fields().stream()
             .collect(
                 Collectors.partitioningBy(field -> !canonical(field.key()).equals(field.key())));
-    Keys keys = of(new Node.Mapping(requireNonNull(byAge.get(false)), root.origin()), "", problems, scale);
+    Keys keys =
+        of(new Node.Mapping(requireNonNull(byAge.get(false)), root.origin()), "", problems, scale);
     List<Node.Field> renamed =
         requireNonNull(byAge.get(true)).stream()
             .map(

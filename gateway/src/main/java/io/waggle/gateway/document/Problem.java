@@ -23,9 +23,7 @@ public record Problem(boolean error, Origin origin, String key, String message) 
 
   /** Returns a user's text in quotes, cut to a length that suits a message. */
   public static String quote(String text) {
-    return "\""
-        + cut(text, MAX_QUOTED)
-        + "\"";
+    return "\"" + cut(text, MAX_QUOTED) + "\"";
   }
 
   /** Always one line, whatever the user's text holds. */

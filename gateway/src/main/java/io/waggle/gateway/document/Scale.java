@@ -55,7 +55,7 @@ public final class Scale {
         return STRING_BYTES + 2L * text.length();
       }
     }
-    return STRING_BYTES + text.length();
+    return (long) STRING_BYTES + text.length();
   }
 
   /** Says that a limit on what is kept would be passed, and what to do. */

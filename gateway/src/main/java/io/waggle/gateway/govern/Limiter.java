@@ -1,7 +1,5 @@
 package io.waggle.gateway.govern;
 
-import io.waggle.lb.memory.ClientTable;
-import java.util.List;
 import static java.util.Objects.requireNonNull;
 
 import io.vertx.core.json.JsonObject;
@@ -11,7 +9,9 @@ import io.waggle.lb.limit.ClientCounters;
 import io.waggle.lb.limit.Rate;
 import io.waggle.lb.limit.RateCounter;
 import io.waggle.lb.limit.SharedLimits;
+import io.waggle.lb.memory.ClientTable;
 import io.waggle.lb.time.Ticker;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;

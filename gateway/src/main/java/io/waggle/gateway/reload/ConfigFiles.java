@@ -1,6 +1,5 @@
 package io.waggle.gateway.reload;
 
-import io.vertx.core.json.JsonArray;
 import static java.util.Objects.requireNonNull;
 
 import io.vertx.config.ConfigRetriever;
@@ -8,6 +7,7 @@ import io.vertx.config.ConfigRetrieverOptions;
 import io.vertx.config.ConfigStoreOptions;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
+import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.document.Document;
 import io.waggle.gateway.document.Origin;
@@ -60,7 +60,10 @@ public final class ConfigFiles {
             .collect(
                 Collectors.toMap(
                     path -> path,
-                    path -> known.containsKey(path) ? known.get(path) : retriever(vertx, path, List.of())));
+                    path ->
+                        known.containsKey(path)
+                            ? known.get(path)
+                            : retriever(vertx, path, List.of())));
   }
 
   private static Document documentOf(JsonObject read) {
@@ -96,8 +99,12 @@ public final class ConfigFiles {
         new ConfigStoreOptions()
             .setType(FileStoreFactory.TYPE)
             .setFormat(DocumentProcessor.FORMAT)
-            .setConfig(JsonObject.of(FileStoreFactory.PATH, path.toString(),
- FileStoreFactory.TOGETHER, new JsonArray(together.stream().map(Path::toString).toList())));
+            .setConfig(
+                JsonObject.of(
+                    FileStoreFactory.PATH,
+                    path.toString(),
+                    FileStoreFactory.TOGETHER,
+                    new JsonArray(together.stream().map(Path::toString).toList())));
     return ConfigRetriever.create(
         vertx, new ConfigRetrieverOptions().setScanPeriod(-1).addStore(store));
   }

@@ -1,14 +1,12 @@
 package io.waggle.gateway.reload;
 
-import java.util.List;
-import java.security.MessageDigest;
-import io.waggle.admin.state.Digests;
 import static java.util.Objects.requireNonNull;
 
 import io.vertx.config.spi.ConfigStore;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
+import io.waggle.admin.state.Digests;
 import io.waggle.gateway.document.Document;
 import java.io.IOException;
 import java.io.InputStream;
@@ -18,8 +16,10 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
+import java.security.MessageDigest;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 

@@ -24,7 +24,9 @@ public final class FileStoreFactory implements ConfigStoreFactory {
 
   @Override
   public ConfigStore create(Vertx vertx, JsonObject config) {
-    return new FileStore(vertx, Path.of(config.getString(PATH)),
- config.getJsonArray(TOGETHER).stream().map(name -> Path.of(name.toString())).toList());
+    return new FileStore(
+        vertx,
+        Path.of(config.getString(PATH)),
+        config.getJsonArray(TOGETHER).stream().map(name -> Path.of(name.toString())).toList());
   }
 }

@@ -1,6 +1,7 @@
 package io.waggle.gateway.reload;
 
 import static java.util.Objects.requireNonNull;
+
 import io.reactivex.rxjava3.core.BackpressureOverflowStrategy;
 import io.reactivex.rxjava3.core.Completable;
 import io.reactivex.rxjava3.core.Flowable;

@@ -1,10 +1,10 @@
 package io.waggle.gateway.reload;
 
-import io.waggle.gateway.document.Scale;
 import io.waggle.gateway.config.AdminLayer;
 import io.waggle.gateway.config.ConfigLoader;
 import io.waggle.gateway.document.Document;
 import io.waggle.gateway.document.Problem;
+import io.waggle.gateway.document.Scale;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;

@@ -13,8 +13,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Charges files, edits and leases to the budget, and holds them to a share of the heap. It never
- * asks the budget for room, so that an edit is judged alike however busy traffic is. For the control
- * thread.
+ * asks the budget for room, so that an edit is judged alike however busy traffic is. For the
+ * control thread.
  */
 final class ConfigMemory {
   private static final Logger LOG = LoggerFactory.getLogger(ConfigMemory.class);
@@ -59,8 +59,8 @@ final class ConfigMemory {
     enforced = true;
     if (total(footprint) > share) {
       LOG.warn(
-          "The configuration takes {} MiB, and this heap suits {} MiB. Large changes will be refused,"
-              + " and a reload under load may run out of memory; raise -Xmx in JAVA_OPTS",
+          "The configuration takes {} MiB, and this heap suits {} MiB. Large changes will be"
+              + " refused, and a reload under load may run out of memory; raise -Xmx in JAVA_OPTS",
           total(footprint) / MIB + 1,
           share / MIB);
     }
@@ -107,8 +107,8 @@ final class ConfigMemory {
 
   /**
    * A configuration is charged half of the budget at most, unless it is so large that traffic would
-   * then get more than half of the heap that is left.
-   * Where direct memory makes the budget smaller than half of the heap, the charge shrinks with it.
+   * then get more than half of the heap that is left. Where direct memory makes the budget smaller
+   * than half of the heap, the charge shrinks with it.
    */
   void settle() {
     long total = total(footprint);

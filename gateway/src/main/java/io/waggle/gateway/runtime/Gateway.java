@@ -1,8 +1,5 @@
 package io.waggle.gateway.runtime;
 
-import io.waggle.gateway.document.Scale;
-import io.waggle.lb.memory.TableKeeper;
-import io.waggle.gateway.reload.Scan;
 import static java.util.Objects.requireNonNull;
 
 import io.vertx.core.Future;
@@ -13,17 +10,20 @@ import io.waggle.admin.api.ReloadOutcome;
 import io.waggle.admin.state.StateFile;
 import io.waggle.gateway.config.GatewayConfig;
 import io.waggle.gateway.config.ProcessConfig;
+import io.waggle.gateway.document.Scale;
 import io.waggle.gateway.net.ListenAddress;
 import io.waggle.gateway.net.Listener;
 import io.waggle.gateway.net.StartException;
 import io.waggle.gateway.net.TransportChoice;
 import io.waggle.gateway.proxy.ProxyVerticle;
 import io.waggle.gateway.proxy.Routing;
+import io.waggle.gateway.reload.Scan;
 import io.waggle.lb.balancer.LoadBalancerVerticle;
 import io.waggle.lb.connect.Fetcher;
 import io.waggle.lb.event.Events;
 import io.waggle.lb.limit.SharedLimits;
 import io.waggle.lb.memory.MemoryBudget;
+import io.waggle.lb.memory.TableKeeper;
 import io.waggle.lb.time.Chance;
 import io.waggle.lb.time.Ticker;
 import java.time.Duration;
@@ -66,14 +66,14 @@ public final class Gateway implements AutoCloseable {
         new LoadBalancerVerticle(config.catalog().plugins(), ticker, Chance.system(), events);
     sharedLimits = config.redis().map(server -> new SharedLimits(server, ticker, events));
     ConfigMemory configMemory =
- new ConfigMemory(memory, Scale.freeHeap(), source.loaded().footprint());
+        new ConfigMemory(memory, Scale.freeHeap(), source.loaded().footprint());
     live =
         new LiveConfig(
             source,
             balancing,
             traffic.journal().accessLog(),
             new Routing(ticker, events, new Fetcher(control), sharedLimits.orElse(null)),
- configMemory);
+            configMemory);
     tables = new TableKeeper(memory, ticker);
     changes = new ControlThread(control);
     reloads = new Reloads(control, events);
@@ -99,7 +99,9 @@ public final class Gateway implements AutoCloseable {
             stored,
             editor,
             events);
-    admin = new AdminVerticle(process.adminAddress().host(), process.adminAddress().port(), view, memory);
+    admin =
+        new AdminVerticle(
+            process.adminAddress().host(), process.adminAddress().port(), view, memory);
   }
 
   /**
@@ -133,7 +135,10 @@ public final class Gateway implements AutoCloseable {
             .deployVerticle(admin)
             .recover(cause -> Future.failedFuture(process.adminAddress().cannotListen(cause)));
     Future.join(traffic.listen(live::routing), adminListening).await();
-    reloads.follow(first, source.files(), (scan, trigger) -> changes.submit(() -> stored.reload(scan, trigger)));
+    reloads.follow(
+        first,
+        source.files(),
+        (scan, trigger) -> changes.submit(() -> stored.reload(scan, trigger)));
     control.setPeriodic(LEASE_CHECK_MILLIS, timer -> editor.expireLeases());
     control.setPeriodic(1000, timer -> traffic.journal().sample());
     control.setPeriodic(TableKeeper.INTERVAL.toMillis(), timer -> tables.keep(live.clientTables()));

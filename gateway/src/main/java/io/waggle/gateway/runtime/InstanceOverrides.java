@@ -1,9 +1,9 @@
 package io.waggle.gateway.runtime;
 
-import io.waggle.gateway.document.Scale;
 import io.waggle.admin.state.Edit;
 import io.waggle.admin.state.RefusedException;
 import io.waggle.gateway.config.InstanceEdits;
+import io.waggle.gateway.document.Scale;
 import io.waggle.lb.balancer.Adjustment;
 import io.waggle.lb.balancer.LoadBalancerVerticle;
 import io.waggle.lb.balancer.Overrides;
@@ -32,8 +32,10 @@ final class InstanceOverrides {
   private volatile long firstLeaseEnd = Long.MAX_VALUE;
 
   private record OfService(
-      Map<String, Instance> instances, Map<String, Adjustment> adjustments, Set<String> isolated,
- Map<Edit.Key, Long> weights) {
+      Map<String, Instance> instances,
+      Map<String, Adjustment> adjustments,
+      Set<String> isolated,
+      Map<Edit.Key, Long> weights) {
     boolean isEmpty() {
       return instances.isEmpty() && adjustments.isEmpty() && isolated.isEmpty();
     }
@@ -170,6 +172,7 @@ final class InstanceOverrides {
 
   private OfService of(String service) {
     return services.computeIfAbsent(
-        service, name -> new OfService(new HashMap<>(), new HashMap<>(), new HashSet<>(), new HashMap<>()));
+        service,
+        name -> new OfService(new HashMap<>(), new HashMap<>(), new HashSet<>(), new HashMap<>()));
   }
 }

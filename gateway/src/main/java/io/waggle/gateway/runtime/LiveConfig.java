@@ -1,19 +1,16 @@
 package io.waggle.gateway.runtime;
 
-import io.waggle.lb.memory.ClientTable;
-import io.waggle.lb.rule.StickyRule;
-import java.util.HashSet;
-import io.waggle.gateway.govern.Limiter;
-import io.waggle.gateway.document.Scale;
-import io.waggle.gateway.config.Footprint;
 import static java.util.Objects.requireNonNull;
 
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.config.AdminLayer;
 import io.waggle.gateway.config.ConfigLoader;
+import io.waggle.gateway.config.Footprint;
 import io.waggle.gateway.config.GatewayConfig;
 import io.waggle.gateway.document.Problems;
+import io.waggle.gateway.document.Scale;
+import io.waggle.gateway.govern.Limiter;
 import io.waggle.gateway.journal.AccessLog;
 import io.waggle.gateway.proxy.Routing;
 import io.waggle.gateway.reload.ConfigFiles;
@@ -23,8 +20,11 @@ import io.waggle.gateway.setting.Value;
 import io.waggle.lb.balancer.Balancer;
 import io.waggle.lb.balancer.LoadBalancerVerticle;
 import io.waggle.lb.balancer.Target;
+import io.waggle.lb.memory.ClientTable;
+import io.waggle.lb.rule.StickyRule;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -63,7 +63,7 @@ final class LiveConfig {
       List<String> warnings,
       List<String> needsRestart,
       Set<Path> referencedFiles,
- Footprint footprint) {
+      Footprint footprint) {
     boolean passed() {
       return config != null;
     }
@@ -75,7 +75,11 @@ final class LiveConfig {
   }
 
   LiveConfig(
-      ConfigSource source, LoadBalancerVerticle balancing, AccessLog accessLog, Routing blank, ConfigMemory memory) {
+      ConfigSource source,
+      LoadBalancerVerticle balancing,
+      AccessLog accessLog,
+      Routing blank,
+      ConfigMemory memory) {
     this.memory = memory;
     this.loader = source.loader();
     this.files = source.files();
@@ -184,6 +188,7 @@ final class LiveConfig {
         problems.lines(true),
         problems.lines(false),
         needsRestart,
-        loaded.referencedFiles(), loaded.footprint());
+        loaded.referencedFiles(),
+        loaded.footprint());
   }
 }

@@ -1,7 +1,5 @@
 package io.waggle.gateway.runtime;
 
-import io.waggle.gateway.document.Scale;
-import io.waggle.gateway.document.Problem;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonObject;
 import io.waggle.admin.state.Edit;
@@ -11,6 +9,8 @@ import io.waggle.admin.state.RefusedException;
 import io.waggle.gateway.config.AdminLayer;
 import io.waggle.gateway.config.InstanceEdits;
 import io.waggle.gateway.document.Origin;
+import io.waggle.gateway.document.Problem;
+import io.waggle.gateway.document.Scale;
 import io.waggle.lb.balancer.LoadBalancerVerticle;
 import io.waggle.lb.event.Event;
 import io.waggle.lb.event.Events;
@@ -200,15 +200,15 @@ final class LiveEditor implements Editor {
    */
   private List<String> register(Edit edit) {
     Edit.Key key = edit.key();
-    InstanceEdits.Registration registration = InstanceEdits.registration(edit, memory.scaleForInstance());
+    InstanceEdits.Registration registration =
+        InstanceEdits.registration(edit, memory.scaleForInstance());
     instances.requireRoom(key, registration.bytes(), registration.ttl().isPresent());
     if (registration.ttl().isEmpty()) {
       return changeInstance(stored.edits().without(key.as(Edit.Kind.patch)).with(edit), key);
     }
     instances.requireRoomForLease(key);
     List<String> warnings = stored.commit(stored.edits().without(key), key, "");
-    if (instances.lease(
-        key, registration, ticker.nanos() + registration.ttl().get().toNanos())) {
+    if (instances.lease(key, registration, ticker.nanos() + registration.ttl().get().toNanos())) {
       instances.publish(Set.of(key.service()));
       announce("Leased", key, "");
     }

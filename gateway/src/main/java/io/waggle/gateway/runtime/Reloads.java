@@ -1,6 +1,5 @@
 package io.waggle.gateway.runtime;
 
-import io.waggle.gateway.reload.ConfigFiles;
 import io.reactivex.rxjava3.core.Single;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
@@ -8,6 +7,7 @@ import io.vertx.rxjava3.RxHelper;
 import io.waggle.admin.api.ReloadOutcome;
 import io.waggle.admin.metrics.Family;
 import io.waggle.admin.metrics.Samples;
+import io.waggle.gateway.reload.ConfigFiles;
 import io.waggle.gateway.reload.Reloader;
 import io.waggle.gateway.reload.Scan;
 import io.waggle.lb.event.Event;
@@ -35,7 +35,8 @@ final class Reloads implements AutoCloseable {
     this.events = events;
   }
 
-  void follow(Scan running, ConfigFiles files, BiFunction<Scan, String, Future<ReloadOutcome>> apply) {
+  void follow(
+      Scan running, ConfigFiles files, BiFunction<Scan, String, Future<ReloadOutcome>> apply) {
     reloader =
         new Reloader(
             running,

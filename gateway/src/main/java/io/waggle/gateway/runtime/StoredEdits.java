@@ -1,8 +1,8 @@
 package io.waggle.gateway.runtime;
 
-import io.vertx.core.buffer.Buffer;
 import static java.util.Objects.requireNonNull;
 
+import io.vertx.core.buffer.Buffer;
 import io.waggle.admin.api.ReloadOutcome;
 import io.waggle.admin.state.Edit;
 import io.waggle.admin.state.Edits;
@@ -12,7 +12,6 @@ import io.waggle.gateway.config.AdminLayer;
 import io.waggle.gateway.reload.Scan;
 import java.io.IOException;
 import java.time.Instant;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;

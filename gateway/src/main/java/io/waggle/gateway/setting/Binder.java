@@ -1,10 +1,10 @@
 package io.waggle.gateway.setting;
 
-import io.waggle.gateway.document.Scale;
 import io.waggle.gateway.document.Keys;
 import io.waggle.gateway.document.Node;
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problems;
+import io.waggle.gateway.document.Scale;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;

@@ -14,7 +14,6 @@ record ListType<T>(ValueType<T> item, boolean mayBeEmpty) implements ValueType<L
   /** The node that a part of a text becomes. */
   private static final int ITEM_BYTES = 80;
 
-
   @Override
   public @Nullable List<T> read(Node node, Reading reading) {
     List<Node> items = itemsOf(node, reading);
@@ -57,7 +56,8 @@ record ListType<T>(ValueType<T> item, boolean mayBeEmpty) implements ValueType<L
       if (text.strip().matches("(?s)(\\[|- |#).*")
           || (text.strip().contains("\n") && !(item instanceof ScalarType))) {
         Node embedded =
-            Document.readEmbedded(text, node.origin(), reading.key(), reading.problems(), reading.scale());
+            Document.readEmbedded(
+                text, node.origin(), reading.key(), reading.problems(), reading.scale());
         return embedded == null ? null : itemsOf(embedded, reading);
       }
       if (item instanceof ScalarType) {

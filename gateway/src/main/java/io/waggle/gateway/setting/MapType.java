@@ -1,9 +1,9 @@
 package io.waggle.gateway.setting;
 
-import io.waggle.gateway.document.Scale;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.document.Node;
+import io.waggle.gateway.document.Scale;
 import java.util.Collections;
 import java.util.Map;
 import java.util.TreeMap;
@@ -15,7 +15,6 @@ import org.jspecify.annotations.Nullable;
  */
 record MapType<T>(ValueType<T> item) implements ValueType<Map<String, T>> {
   private static final int ENTRY_BYTES = 40;
-
 
   @Override
   public @Nullable Map<String, T> read(Node node, Reading reading) {

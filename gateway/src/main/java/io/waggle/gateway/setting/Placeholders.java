@@ -1,9 +1,9 @@
 package io.waggle.gateway.setting;
 
-import io.waggle.gateway.document.Scale;
-import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Keys;
 import io.waggle.gateway.document.Node;
+import io.waggle.gateway.document.Origin;
+import io.waggle.gateway.document.Scale;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;

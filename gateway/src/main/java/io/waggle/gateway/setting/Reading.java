@@ -1,11 +1,12 @@
 package io.waggle.gateway.setting;
 
-import io.waggle.gateway.document.Scale;
-import java.nio.file.Path;
 import static java.util.Objects.requireNonNull;
+
 import io.waggle.gateway.document.Node;
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problems;
+import io.waggle.gateway.document.Scale;
+import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /**

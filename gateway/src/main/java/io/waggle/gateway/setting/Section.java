@@ -1,6 +1,5 @@
 package io.waggle.gateway.setting;
 
-import io.waggle.gateway.document.Scale;
 import static java.util.Objects.requireNonNull;
 
 import io.vertx.core.json.JsonObject;
@@ -8,6 +7,7 @@ import io.waggle.gateway.document.Keys;
 import io.waggle.gateway.document.Node;
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problems;
+import io.waggle.gateway.document.Scale;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;

@@ -1,18 +1,16 @@
 package io.waggle.gateway.setting;
 
-import java.util.stream.Stream;
-import java.util.function.Predicate;
-import org.jspecify.annotations.Nullable;
 import io.waggle.gateway.document.Keys;
 import io.waggle.gateway.document.Lookalikes;
 import io.waggle.gateway.document.Problem;
 import io.waggle.gateway.document.Problems;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Explains a key that no setting claims. */
 final class UnknownKeys {

@@ -11,7 +11,8 @@ import java.util.regex.Pattern;
  * @param key the full key, for messages
  * @param bytes what it was weighed at; 0 for a default
  */
-public record Value<T>(Setting<T> setting, String name, String key, T value, Origin origin, long bytes) {
+public record Value<T>(
+    Setting<T> setting, String name, String key, T value, Origin origin, long bytes) {
   public static final String MASK = "******";
 
   private static final Pattern SOUNDS_SECRET =

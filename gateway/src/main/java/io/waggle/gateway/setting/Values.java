@@ -1,6 +1,5 @@
 package io.waggle.gateway.setting;
 
-import java.util.function.Predicate;
 import io.waggle.gateway.document.Keys;
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problems;
@@ -10,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 
 /** The typed values of one section. A value that was refused counts as not set. */
 public final class Values {

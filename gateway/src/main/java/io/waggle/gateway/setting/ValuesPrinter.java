@@ -1,9 +1,9 @@
 package io.waggle.gateway.setting;
 
-import io.waggle.gateway.document.Scale;
 import io.waggle.gateway.document.Keys;
 import io.waggle.gateway.document.Node;
 import io.waggle.gateway.document.Problems;
+import io.waggle.gateway.document.Scale;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

@@ -2,28 +2,34 @@ package io.waggle.gateway.runtime;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.waggle.gateway.config.ConfigLoader;
+import io.waggle.gateway.testing.Configs;
 import io.waggle.gateway.testing.Launched;
-import java.io.IOException;
-import java.lang.management.ManagementFactory;
-import java.nio.file.Files;
+import io.waggle.gateway.testing.Programs;
 import java.nio.file.Path;
-import java.util.List;
-import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Compares what configurations are charged with what they hold on the heap. */
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class FootprintIT {
   private static final String SERVICE =
       "gateway.eventLoops: 1\nservicecomb.loadbalance.isolation.enabled: false\nservices.s: {}\n";
 
-  @TempDir private Path folder;
+  private Path folder;
+  private long heldWhenBlank;
+
+  @BeforeAll
+  void weighAGatewayWithoutRoutes(@TempDir Path temporary) throws Exception {
+    folder = temporary;
+    heldWhenBlank = heldWith("");
+  }
 
   static Stream<Arguments> shapes() {
     return Stream.of(
@@ -76,29 +82,25 @@ class FootprintIT {
 
   @ParameterizedTest(name = "{0}")
   @MethodSource("shapes")
-  void theChargeIsNearWhatTheHeapHolds(String name, String yaml) throws IOException {
-    measure("");
-    Weights blank = measure("");
-    Weights full = measure(yaml);
-    System.out.println(name + " charged " + (full.charged - blank.charged) / 1000 + " held " + (full.held - blank.held) / 1000);
-    assertThat((double) (full.charged - blank.charged) / (full.held - blank.held))
-        .isBetween(0.7, 3.0);
+  void theChargeIsNearWhatTheHeapHolds(String name, String yaml) throws Exception {
+    long charged = Configs.load(SERVICE + yaml).footprint().bytes();
+    assertThat((double) charged / (heldWith(yaml) - heldWhenBlank)).isBetween(0.75, 2.0);
   }
 
-  private record Weights(long charged, long held) {}
-
-  private Weights measure(String yaml) throws IOException {
-    Path file = Files.writeString(folder.resolve("a.yaml"), Launched.ANY_PORTS + SERVICE + yaml);
-    try (ConfigSource source =
-        ConfigSource.open(List.of(file), new ConfigLoader(Map.of(), Map.of()))) {
-      assertThat(source.loaded().config()).as("%s", source.loaded().problems()).isNotNull();
-      long charged = source.loaded().footprint().bytes();
-      try (Gateway gateway = Gateway.start(source)) {
-        assertThat(gateway.view().ready()).isTrue();
-        System.gc();
-        return new Weights(
-            charged, ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed());
-      }
+  private long heldWith(String yaml) throws Exception {
+    try (Launched gateway = Launched.run(folder, "-Xmx256m", SERVICE + yaml)) {
+      assertThat(gateway.admin("GET /health/ready").status()).isEqualTo(200);
+      long pid =
+          ProcessHandle.current()
+              .children()
+              .filter(child -> child.info().commandLine().orElse("").contains("-Xmx256m"))
+              .findFirst()
+              .orElseThrow()
+              .pid();
+      Path jcmd = Path.of(System.getProperty("java.home"), "bin", "jcmd");
+      // The last word is the total of the live objects' bytes.
+      String histogram = Programs.run(jcmd, pid, "GC.class_histogram").strip();
+      return Long.parseLong(histogram.substring(histogram.lastIndexOf(' ') + 1));
     }
   }
 
