@@ -1,5 +1,6 @@
 package io.waggle.gateway.config;
 
+import io.waggle.gateway.document.Problem;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.regex.Matcher;
@@ -18,7 +19,10 @@ final class RegexCost {
   /** The largest of the classes such as {@code \pL}. */
   private static final int UNICODE_CLASS_BYTES = 6000;
 
-  private static final double MOST_STEPS = 1e12;
+  private static final long MAX_STEPS = 1_000_000;
+
+  /** Keeps the sums finite. */
+  private static final double CEILING = 1e12;
 
   /** A count after flags or an empty quote applies to what stands before those. */
   private static final Pattern TOKEN =
@@ -32,12 +36,22 @@ final class RegexCost {
 
   private RegexCost() {}
 
+  /** Throws IllegalArgumentException for a regex that is a mistake on any heap. */
   static long of(String regex) {
+    long steps = stepsOf(regex);
+    if (steps > MAX_STEPS) {
+      throw new IllegalArgumentException(
+          "found "
+              + Problem.quote(regex)
+              + "; expected a regex with smaller {n} counts, since these unroll past the limit of "
+              + MAX_STEPS
+              + " steps");
+    }
     long classes = 0;
     for (int at = regex.indexOf('\\'); at >= 0; at = regex.indexOf('\\', at + 2)) {
       classes += regex.regionMatches(true, at + 1, "p", 0, 1) ? 1 : 0;
     }
-    return PATTERN_BYTES + STEP_BYTES * stepsOf(regex) + UNICODE_CLASS_BYTES * classes;
+    return PATTERN_BYTES + STEP_BYTES * steps + UNICODE_CLASS_BYTES * classes;
   }
 
   static long ofLiteral(String text) {
@@ -57,8 +71,8 @@ final class RegexCost {
       if (token.group("nothing") != null) {
         more = 0;
       } else if (count != null) {
-        double copies = Math.min(MOST_STEPS, Math.max(1, Double.parseDouble(count)));
-        more = Math.min(MOST_STEPS, (text.contains(",") ? last + 1 : last) * copies) - last;
+        double copies = Math.min(CEILING, Math.max(1, Double.parseDouble(count)));
+        more = Math.min(CEILING, (text.contains(",") ? last + 1 : last) * copies) - last;
         last += more;
       } else if (text.equals("(")) {
         outer.push(steps);
@@ -77,6 +91,6 @@ final class RegexCost {
       steps += more;
       all += more;
     }
-    return (long) Math.min(MOST_STEPS, all);
+    return (long) Math.min(CEILING, all);
   }
 }
