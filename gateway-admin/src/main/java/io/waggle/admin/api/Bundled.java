@@ -3,7 +3,6 @@ package io.waggle.admin.api;
 import static java.util.Objects.requireNonNull;
 
 import io.vertx.core.Handler;
-import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
@@ -66,21 +65,21 @@ final class Bundled {
   }
 
   static Handler<RoutingContext> serve(String resource, Workers workers) {
-    String type = TYPES.get(resource.substring(resource.lastIndexOf('.') + 1));
+    String type = requireNonNull(TYPES.get(resource.substring(resource.lastIndexOf('.') + 1)));
     return call ->
         workers.run(
             call,
             () -> {
               try (InputStream in =
                   requireNonNull(Bundled.class.getResourceAsStream(resource), resource)) {
-                Answers.send(
-                    call.response()
-                        .putHeader("Content-Type", type)
-                        .putHeader(
-                            "Content-Security-Policy",
-                            "default-src 'self'; base-uri 'none'; form-action 'none';"
-                                + " frame-ancestors 'none'"),
-                    Buffer.buffer(in.readAllBytes()));
+                Pieces file = new Pieces(AdminMemory.of(call));
+                in.transferTo(file);
+                call.response()
+                    .putHeader(
+                        "Content-Security-Policy",
+                        "default-src 'self'; base-uri 'none'; form-action 'none';"
+                            + " frame-ancestors 'none'");
+                Answers.send(call, type, file);
               } catch (IOException e) {
                 throw new UncheckedIOException(e);
               }

@@ -5,7 +5,6 @@ import io.reactivex.rxjava3.core.Observable;
 import io.reactivex.rxjava3.subscribers.DisposableSubscriber;
 import io.vertx.core.Handler;
 import io.vertx.core.http.HttpServerResponse;
-import io.vertx.core.http.impl.HttpServerConnection;
 import io.vertx.ext.web.RoutingContext;
 import io.vertx.rxjava3.RxHelper;
 import io.waggle.admin.state.RefusedException;
@@ -89,16 +88,9 @@ final class EventStream implements Handler<RoutingContext> {
       }
     }
 
-    /** Below Vert.x, whose own close would first wait for this reader to take what is queued. */
     @Override
-    @SuppressWarnings(
-        "FutureReturnValueIgnored") // However the close ends, there is nothing left to do.
     public void onError(Throwable behind) {
-      ((HttpServerConnection) call.request().connection())
-          .channelHandlerContext()
-          .pipeline()
-          .firstContext()
-          .close();
+      Connections.cut(call.request().connection());
     }
 
     @Override

@@ -9,7 +9,9 @@ import io.waggle.lb.limit.ClientCounters;
 import io.waggle.lb.limit.Rate;
 import io.waggle.lb.limit.RateCounter;
 import io.waggle.lb.limit.SharedLimits;
+import io.waggle.lb.memory.ClientTable;
 import io.waggle.lb.time.Ticker;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
@@ -37,6 +39,11 @@ public final class Limiter {
     this.clientCounters = state.clientCounters;
     this.shared = state.shared;
     this.singleAllowance = shared == null ? null : shared.allowance(rate.strategy() + ":" + name);
+  }
+
+  /** Returns the tables in which all limits count their clients. */
+  public static List<ClientTable<?>> clientTablesOf(GovernanceState state) {
+    return List.of(state.clientCounters.table());
   }
 
   void setRate(Rate next) {

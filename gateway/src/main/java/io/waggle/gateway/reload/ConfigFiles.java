@@ -7,6 +7,7 @@ import io.vertx.config.ConfigRetrieverOptions;
 import io.vertx.config.ConfigStoreOptions;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
+import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.document.Document;
 import io.waggle.gateway.document.Origin;
@@ -35,7 +36,7 @@ public final class ConfigFiles {
   public ConfigFiles(Vertx vertx, List<Path> paths) {
     this.vertx = vertx;
     this.paths = List.copyOf(paths);
-    this.retrievers = paths.stream().map(path -> retriever(vertx, path)).toList();
+    this.retrievers = paths.stream().map(path -> retriever(vertx, path, paths)).toList();
   }
 
   public Path first() {
@@ -59,7 +60,10 @@ public final class ConfigFiles {
             .collect(
                 Collectors.toMap(
                     path -> path,
-                    path -> known.containsKey(path) ? known.get(path) : retriever(vertx, path)));
+                    path ->
+                        known.containsKey(path)
+                            ? known.get(path)
+                            : retriever(vertx, path, List.of())));
   }
 
   private static Document documentOf(JsonObject read) {
@@ -90,12 +94,17 @@ public final class ConfigFiles {
   }
 
   /** The retriever's own timer stays off: it would log a missing file anew on every scan. */
-  private static ConfigRetriever retriever(Vertx vertx, Path path) {
+  private static ConfigRetriever retriever(Vertx vertx, Path path, List<Path> together) {
     ConfigStoreOptions store =
         new ConfigStoreOptions()
             .setType(FileStoreFactory.TYPE)
             .setFormat(DocumentProcessor.FORMAT)
-            .setConfig(JsonObject.of(FileStoreFactory.PATH, path.toString()));
+            .setConfig(
+                JsonObject.of(
+                    FileStoreFactory.PATH,
+                    path.toString(),
+                    FileStoreFactory.TOGETHER,
+                    new JsonArray(together.stream().map(Path::toString).toList())));
     return ConfigRetriever.create(
         vertx, new ConfigRetrieverOptions().setScanPeriod(-1).addStore(store));
   }

@@ -6,8 +6,11 @@ import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.config.AdminLayer;
 import io.waggle.gateway.config.ConfigLoader;
+import io.waggle.gateway.config.Footprint;
 import io.waggle.gateway.config.GatewayConfig;
 import io.waggle.gateway.document.Problems;
+import io.waggle.gateway.document.Scale;
+import io.waggle.gateway.govern.Limiter;
 import io.waggle.gateway.journal.AccessLog;
 import io.waggle.gateway.proxy.Routing;
 import io.waggle.gateway.reload.ConfigFiles;
@@ -17,8 +20,11 @@ import io.waggle.gateway.setting.Value;
 import io.waggle.lb.balancer.Balancer;
 import io.waggle.lb.balancer.LoadBalancerVerticle;
 import io.waggle.lb.balancer.Target;
+import io.waggle.lb.memory.ClientTable;
+import io.waggle.lb.rule.StickyRule;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -36,8 +42,10 @@ final class LiveConfig {
   private final ConfigFiles files;
   private final LoadBalancerVerticle balancing;
   private final AccessLog accessLog;
+  private final ConfigMemory memory;
   private final GatewayConfig started;
   private volatile InForce inForce;
+  private volatile Set<ClientTable<?>> clientTables = Set.of();
   private Set<Path> awaited = Set.of();
 
   private record InForce(Checked checked, GatewayConfig config, Routing routing) {}
@@ -54,21 +62,33 @@ final class LiveConfig {
       List<String> errors,
       List<String> warnings,
       List<String> needsRestart,
-      Set<Path> referencedFiles) {
+      Set<Path> referencedFiles,
+      Footprint footprint) {
     boolean passed() {
       return config != null;
+    }
+
+    Checked refusedFor(String error) {
+      return new Checked(
+          scan, layer, null, List.of(error), warnings, needsRestart, referencedFiles, footprint);
     }
   }
 
   LiveConfig(
-      ConfigSource source, LoadBalancerVerticle balancing, AccessLog accessLog, Routing blank) {
+      ConfigSource source,
+      LoadBalancerVerticle balancing,
+      AccessLog accessLog,
+      Routing blank,
+      ConfigMemory memory) {
+    this.memory = memory;
     this.loader = source.loader();
     this.files = source.files();
     this.balancing = balancing;
     this.accessLog = accessLog;
-    this.started = requireNonNull(source.loaded().config());
+    GatewayConfig first = requireNonNull(source.loaded().config());
+    this.started = first.asStarted();
     this.inForce =
-        new InForce(judge(source.scan(), AdminLayer.NONE, source.loaded()), started, blank);
+        new InForce(judge(source.scan(), AdminLayer.NONE, source.loaded()), first, blank);
   }
 
   GatewayConfig config() {
@@ -79,12 +99,27 @@ final class LiveConfig {
     return inForce.routing();
   }
 
+  /** Returns the tables that clients fill under the configuration in force. */
+  Set<ClientTable<?>> clientTables() {
+    return clientTables;
+  }
+
   Checked current() {
     return inForce.checked();
   }
 
   Checked check(Scan scan, AdminLayer layer) {
-    return judge(scan, layer, scan.loadWith(loader, layer));
+    ConfigLoader.Loaded loaded = scan.loadWith(loader, layer, memory.scaleForChange());
+    Checked checked = judge(scan, layer, loaded);
+    return checked.passed()
+        ? memory.objectionTo(loaded.footprint()).map(checked::refusedFor).orElse(checked)
+        : checked;
+  }
+
+  /** Taking an edit back is the cure for a configuration that is too large, so no limit holds. */
+  Checked checkWithFewerEdits(AdminLayer layer) {
+    Scan scan = current().scan();
+    return judge(scan, layer, scan.loadWith(loader, layer, Scale.unbounded()));
   }
 
   /** Routes and their instances come into force together, in one write. */
@@ -93,6 +128,14 @@ final class LiveConfig {
     Map<Target, Balancer> balancers = balancing.configure(next.services(), next.targets()).await();
     accessLog.configure(next.accessLog());
     inForce = new InForce(checked, next, new Routing(routing(), next, balancers));
+    Set<ClientTable<?>> tables = new HashSet<>(Limiter.clientTablesOf(routing().state()));
+    for (Balancer balancer : balancers.values()) {
+      if (balancer.rule() instanceof StickyRule sticky) {
+        tables.addAll(sticky.tables());
+      }
+    }
+    clientTables = tables;
+    memory.setConfiguration(checked.footprint());
     watchFilesOf(checked);
   }
 
@@ -145,6 +188,7 @@ final class LiveConfig {
         problems.lines(true),
         problems.lines(false),
         needsRestart,
-        loaded.referencedFiles());
+        loaded.referencedFiles(),
+        loaded.footprint());
   }
 }

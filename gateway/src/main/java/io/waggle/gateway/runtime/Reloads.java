@@ -7,6 +7,7 @@ import io.vertx.rxjava3.RxHelper;
 import io.waggle.admin.api.ReloadOutcome;
 import io.waggle.admin.metrics.Family;
 import io.waggle.admin.metrics.Samples;
+import io.waggle.gateway.reload.ConfigFiles;
 import io.waggle.gateway.reload.Reloader;
 import io.waggle.gateway.reload.Scan;
 import io.waggle.lb.event.Event;
@@ -34,11 +35,12 @@ final class Reloads implements AutoCloseable {
     this.events = events;
   }
 
-  void follow(ConfigSource source, BiFunction<Scan, String, Future<ReloadOutcome>> apply) {
+  void follow(
+      Scan running, ConfigFiles files, BiFunction<Scan, String, Future<ReloadOutcome>> apply) {
     reloader =
         new Reloader(
-            source.scan(),
-            single(source.files()::scan),
+            running,
+            single(files::scan),
             (scan, trigger) -> single(() -> apply.apply(scan, trigger)),
             this::note,
             RxHelper.scheduler(vertx.getOrCreateContext()));

@@ -2,6 +2,7 @@ package io.waggle.gateway.runtime;
 
 import static java.util.Objects.requireNonNull;
 
+import io.vertx.core.buffer.Buffer;
 import io.waggle.admin.api.ReloadOutcome;
 import io.waggle.admin.state.Edit;
 import io.waggle.admin.state.Edits;
@@ -11,7 +12,6 @@ import io.waggle.gateway.config.AdminLayer;
 import io.waggle.gateway.reload.Scan;
 import java.io.IOException;
 import java.time.Instant;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -133,7 +133,11 @@ final class StoredEdits {
                     edit -> edit.key().equals(changed) ? Stream.of(edit) : misfits.inForce(edit)),
             unknownService);
     LiveConfig.Checked checked =
-        layer.equals(before.layer()) ? before : live.check(before.scan(), layer);
+        layer.equals(before.layer())
+            ? before
+            : next.find(changed).isEmpty()
+                ? live.checkWithFewerEdits(layer)
+                : live.check(before.scan(), layer);
     if (!checked.passed()) {
       throw RefusedException.invalid(checked.errors());
     }
@@ -158,8 +162,17 @@ final class StoredEdits {
   void retag() {
     int files =
         live.current().scan().documents().stream()
-            .mapToInt(document -> Arrays.hashCode(document.content().getBytes()))
+            .mapToInt(document -> hashOf(document.content()))
             .reduce(0, (sum, hash) -> 31 * sum + hash);
     entityTag = "\"" + edits.revision() + "-" + Integer.toHexString(files) + "\"";
+  }
+
+  /** As {@code Arrays.hashCode}, without a copy of the file. */
+  private static int hashOf(Buffer content) {
+    int hash = 1;
+    for (int i = 0; i < content.length(); i++) {
+      hash = 31 * hash + content.getByte(i);
+    }
+    return hash;
   }
 }

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 
 /** The typed values of one section. A value that was refused counts as not set. */
 public final class Values {
@@ -88,6 +89,13 @@ public final class Values {
   /** Returns every value that was written. */
   public List<Value<?>> all() {
     return values.values().stream().flatMap(named -> named.values().stream()).toList();
+  }
+
+  /** Returns the values of some settings, which keep no others on the heap. */
+  public Values only(Predicate<Setting<?>> wanted) {
+    Map<Setting<?>, Map<String, Value<?>>> kept = new LinkedHashMap<>(values);
+    kept.keySet().removeIf(wanted.negate());
+    return new Values(kept, Map.of(), List.of(), origin, path);
   }
 
   /** Whether the setting was written with a value that was refused. */
