@@ -56,10 +56,6 @@ public final class LoadBalancerVerticle extends VerticleBase {
   private Future<?> lastChange = Future.succeededFuture();
   private long lastPingTick;
 
-  public LoadBalancerVerticle(Plugins plugins, Ticker ticker, Chance chance, Events events) {
-    this(plugins, ticker, chance, events, MemoryBudget.ofThisProcess());
-  }
-
   /** The instances that registries list are charged to {@code memory}. */
   public LoadBalancerVerticle(
       Plugins plugins, Ticker ticker, Chance chance, Events events, MemoryBudget memory) {

@@ -1,7 +1,5 @@
 package io.waggle.lb.limit;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import io.reactivex.rxjava3.disposables.Disposable;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
@@ -9,6 +7,7 @@ import io.vertx.core.VerticleBase;
 import io.waggle.lb.breaker.Bulkhead;
 import io.waggle.lb.event.Events;
 import io.waggle.lb.event.ReloadEvents;
+import io.waggle.lb.memory.ClientTable;
 import io.waggle.lb.rule.StableHash;
 import io.waggle.lb.time.Ticker;
 import java.util.Optional;
@@ -19,15 +18,15 @@ import java.util.function.Consumer;
 public final class SharedLimits extends VerticleBase {
   private static final long START_SECONDS = 3;
 
+  /** An allowance with its key and its empty queue. */
+  private static final int ALLOWANCE_BYTES = 240;
+
   private final RedisServer server;
   private final Ticker ticker;
   private final Events events;
   private final Bulkhead waiting = new Bulkhead();
-  private final Cache<Long, Allowance> clients =
-      Caffeine.newBuilder()
-          .maximumSize(ClientCounters.MAX_CLIENTS / 2)
-          .executor(Runnable::run)
-          .build();
+  private final ClientTable<Allowance> clients =
+      new ClientTable<>(ALLOWANCE_BYTES, allowance -> false);
   private RedisLink link;
   private Disposable reloads;
 
@@ -67,11 +66,17 @@ public final class SharedLimits extends VerticleBase {
 
   /** Redis sees only a hash, since a client's key may be its credential. */
   public Allowance ofClient(String key) {
-    return clients.get(StableHash.of(key), hash -> allowance("client:" + Long.toHexString(hash)));
+    return clients
+        .entries()
+        .computeIfAbsent(StableHash.of(key), hash -> allowance("client:" + Long.toHexString(hash)));
   }
 
   public Optional<Allowance> peekClient(String key) {
-    return Optional.ofNullable(clients.policy().getIfPresentQuietly(StableHash.of(key)));
+    return Optional.ofNullable(clients.peek(StableHash.of(key)));
+  }
+
+  public ClientTable<?> table() {
+    return clients;
   }
 
   RedisLink link() {

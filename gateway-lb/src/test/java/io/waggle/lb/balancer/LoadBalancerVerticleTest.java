@@ -11,6 +11,7 @@ import io.waggle.lb.event.Events;
 import io.waggle.lb.filter.VersionRule;
 import io.waggle.lb.isolation.IsolationPolicy;
 import io.waggle.lb.member.Member;
+import io.waggle.lb.memory.MemoryBudget;
 import io.waggle.lb.ping.PingPolicy;
 import io.waggle.lb.plugin.Plugins;
 import io.waggle.lb.rule.RulePolicy;
@@ -38,7 +39,11 @@ class LoadBalancerVerticleTest {
   private final Vertx vertx = Vertx.vertx();
   private final LoadBalancerVerticle verticle =
       new LoadBalancerVerticle(
-          Plugins.load(Optional.empty()), () -> 0, Chance.system(), new Events());
+          Plugins.load(Optional.empty()),
+          () -> 0,
+          Chance.system(),
+          new Events(),
+          MemoryBudget.ofThisProcess());
 
   @BeforeEach
   void deploy() {

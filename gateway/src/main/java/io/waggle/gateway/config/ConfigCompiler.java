@@ -79,7 +79,7 @@ final class ConfigCompiler {
                   listed,
                   registries.of(service, called.contains(name)),
                   IsolationSettings.isolation(service),
-                  IsolationSettings.ping(service, tls.ofService(service))));
+                  IsolationSettings.ping(service, tls.ofService(service), problems)));
         });
     calls.warn(problems);
     scoped.warnOfUnused(problems);

@@ -138,7 +138,8 @@ public record GatewayConfig(
     for (Setting<?> setting : catalog.file().settings()) {
       boolean moved =
           setting.equals(GatewaySettings.LISTENERS)
-              && !process.listeners().equals(started.process.listeners());
+              && !(process.listeners().equals(started.process.listeners())
+                  && process.halfClosing().equals(started.process.halfClosing()));
       if (moved
           || (setting.is(Setting.Trait.NEEDS_RESTART)
               && !valueOf(setting).equals(started.valueOf(setting)))) {

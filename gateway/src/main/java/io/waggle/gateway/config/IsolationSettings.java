@@ -2,6 +2,7 @@ package io.waggle.gateway.config;
 
 import static io.waggle.gateway.config.FilterSettings.PER_SERVICE;
 
+import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.route.HostName;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
@@ -12,6 +13,7 @@ import io.waggle.lb.ping.PingPolicy;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** The keys of instance isolation and of the pings that feed it. */
 final class IsolationSettings {
@@ -133,7 +135,20 @@ final class IsolationSettings {
         Set.copyOf(service.get(STATUSES)));
   }
 
-  static PingPolicy ping(Lookup service, InstanceTls tls) {
+  static PingPolicy ping(Lookup service, InstanceTls tls, Problems problems) {
+    // Keys for all services may be meant for the others.
+    if (service.find(PING_PATH).isEmpty()) {
+      service
+          .value(PING_HOST)
+          .filter(host -> !host.name().isEmpty())
+          .ifPresent(host -> host.warn(problems, "has no effect without ping.path"));
+    }
+    if (!isolation(service).enabled()) {
+      Stream.<Setting<?>>of(PING_ALWAYS, PING_FAILURES)
+          .flatMap(key -> service.value(key).stream())
+          .filter(value -> !value.name().isEmpty())
+          .forEach(value -> value.warn(problems, "has no effect while isolation is off"));
+    }
     boolean always = service.get(PING_ALWAYS);
     return new PingPolicy(
         Duration.ofMillis(service.get(PING_INTERVAL)),

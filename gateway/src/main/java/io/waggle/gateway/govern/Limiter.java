@@ -43,7 +43,9 @@ public final class Limiter {
 
   /** Returns the tables in which all limits count their clients. */
   public static List<ClientTable<?>> clientTablesOf(GovernanceState state) {
-    return List.of(state.clientCounters.table());
+    return state.shared == null
+        ? List.of(state.clientCounters.table())
+        : List.of(state.clientCounters.table(), state.shared.table());
   }
 
   void setRate(Rate next) {

@@ -46,7 +46,7 @@ public final class Intake {
   }
 
   static long costOf(int pieceBytes) {
-    return pieceBytes + Footprint.PIECE;
+    return (long) pieceBytes + Footprint.PIECE;
   }
 
   long headCost() {

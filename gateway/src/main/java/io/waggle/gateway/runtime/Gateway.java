@@ -63,7 +63,8 @@ public final class Gateway implements AutoCloseable {
     MemoryBudget memory = MemoryBudget.ofThisProcess();
     traffic = new Traffic(process, memory, ticker);
     balancing =
-        new LoadBalancerVerticle(config.catalog().plugins(), ticker, Chance.system(), events);
+        new LoadBalancerVerticle(
+            config.catalog().plugins(), ticker, Chance.system(), events, memory);
     sharedLimits = config.redis().map(server -> new SharedLimits(server, ticker, events));
     ConfigMemory configMemory =
         new ConfigMemory(memory, Scale.freeHeap(), source.loaded().footprint());

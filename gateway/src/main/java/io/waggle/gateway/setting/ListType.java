@@ -14,6 +14,10 @@ record ListType<T>(ValueType<T> item, boolean mayBeEmpty) implements ValueType<L
   /** The node that a part of a text becomes. */
   private static final int ITEM_BYTES = 80;
 
+  /** A bracket may also open an IPv6 address. */
+  private static final String LOOKS_LIKE_YAML =
+      "(?s)(\\[(?!::[0-9A-Fa-f:.]*]|[0-9A-Fa-f:.]+]:)|- |#).*";
+
   @Override
   public @Nullable List<T> read(Node node, Reading reading) {
     List<Node> items = itemsOf(node, reading);
@@ -53,7 +57,7 @@ record ListType<T>(ValueType<T> item, boolean mayBeEmpty) implements ValueType<L
       }
       // The items are expanded once more as they are read, which must change nothing.
       text = text.replace("${", "$${");
-      if (text.strip().matches("(?s)(\\[|- |#).*")
+      if (text.strip().matches(LOOKS_LIKE_YAML)
           || (text.strip().contains("\n") && !(item instanceof ScalarType))) {
         Node embedded =
             Document.readEmbedded(

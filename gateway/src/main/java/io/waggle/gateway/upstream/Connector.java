@@ -88,7 +88,7 @@ final class Connector {
   }
 
   private void account(Channel channel, InstancePool pool) {
-    long cost = Footprint.CONNECTION + (pool.destination().endpoint().tls() ? Footprint.TLS : 0);
+    int cost = Footprint.CONNECTION + (pool.destination().endpoint().tls() ? Footprint.TLS : 0);
     pool.ledger().charge(cost);
     channel
         .closeFuture()

@@ -13,6 +13,7 @@ import io.vertx.core.net.KeyCertOptions;
 import io.waggle.gateway.testing.Bed;
 import io.waggle.gateway.testing.FakeInstance;
 import io.waggle.lb.connect.Fetcher;
+import java.io.IOException;
 import java.net.URI;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -116,5 +117,12 @@ class Ipv6Test {
                 .otherwise(Throwable::getMessage)
                 .await())
         .startsWith(expected);
+  }
+
+  @Test
+  void anAddressInBracketsIsNotTakenForAList() throws IOException {
+    registry.answering("{\"instances\": [{\"endpoints\": [\"rest://127.0.0.1:1\"]}]}");
+    bed.start("routes: [{service: s}]\nservicecomb.registry.sc.address: '%s'", authority);
+    await().until(() -> bed.instances("s").size() == 1);
   }
 }
