@@ -29,11 +29,17 @@
       <version>1.18.0</version>
     </dependency>
     <dependency>
-      <!-- Bundled names this version in a path. -->
+      <!-- StaticAssets names this version in a path. -->
       <groupId>org.webjars.npm</groupId>
       <artifactId>uplot</artifactId>
       <version>1.6.30</version>
       <scope>runtime</scope>
+    </dependency>
+
+    <dependency>
+      <groupId>io.vertx</groupId>
+      <artifactId>vertx-junit5</artifactId>
+      <scope>test</scope>
     </dependency>
   </dependencies>
 </project>

@@ -173,6 +173,62 @@
                     <exclude>META-INF/maven/io.netty/*/**</exclude>
                   </excludes>
                 </filter>
+                <filter>
+                  <!-- Protobuf, which the client treats as optional: metrics are served as text. -->
+                  <artifact>io.prometheus:prometheus-metrics-exposition-formats</artifact>
+                  <excludes>
+                    <exclude>**</exclude>
+                  </excludes>
+                </filter>
+                <filter>
+                  <!-- Netty loads only the library of the system that it runs on. -->
+                  <artifact>io.netty:netty-tcnative-boringssl-static</artifact>
+                  <excludes>
+                    <exclude>META-INF/native/*.dll</exclude>
+                  </excludes>
+                </filter>
+                <filter>
+                  <!-- Only the schedulers and adapters are used; they refer to none of the generated wrappers. -->
+                  <artifact>io.vertx:vertx-rx-java3</artifact>
+                  <includes>
+                    <include>io/vertx/rxjava3/*.class</include>
+                    <include>io/vertx/rxjava3/impl/**</include>
+                  </includes>
+                </filter>
+                <filter>
+                  <!-- A binder loads only where code names it, and Scraper names those of jvm and system. -->
+                  <artifact>io.micrometer:micrometer-core</artifact>
+                  <excludes>
+                    <exclude>io/micrometer/core/instrument/binder/cache/**</exclude>
+                    <exclude>io/micrometer/core/instrument/binder/db/**</exclude>
+                    <exclude>io/micrometer/core/instrument/binder/grpc/**</exclude>
+                    <exclude>io/micrometer/core/instrument/binder/httpcomponents/**</exclude>
+                    <exclude>io/micrometer/core/instrument/binder/jersey/**</exclude>
+                    <exclude>io/micrometer/core/instrument/binder/jetty/**</exclude>
+                    <exclude>io/micrometer/core/instrument/binder/jpa/**</exclude>
+                    <exclude>io/micrometer/core/instrument/binder/kafka/**</exclude>
+                    <exclude>io/micrometer/core/instrument/binder/mongodb/**</exclude>
+                    <exclude>io/micrometer/core/instrument/binder/netty4/**</exclude>
+                    <exclude>io/micrometer/core/instrument/binder/okhttp3/**</exclude>
+                    <exclude>io/micrometer/core/instrument/binder/tomcat/**</exclude>
+                  </excludes>
+                </filter>
+                <filter>
+                  <!-- Nothing in Netty or Vert.x refers to SPDY. -->
+                  <artifact>io.netty:netty-codec-http</artifact>
+                  <excludes>
+                    <exclude>io/netty/handler/codec/spdy/**</exclude>
+                  </excludes>
+                </filter>
+                <filter>
+                  <!-- StaticAssets serves only the ES module and the style sheet. -->
+                  <artifact>org.webjars.npm:uplot</artifact>
+                  <excludes>
+                    <exclude>**/*.iife.*</exclude>
+                    <exclude>**/*.cjs.js</exclude>
+                    <exclude>**/*.d.ts</exclude>
+                  </excludes>
+                </filter>
               </filters>
               <transformers>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.ServicesResourceTransformer"/>

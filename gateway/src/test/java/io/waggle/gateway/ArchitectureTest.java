@@ -1,6 +1,7 @@
 package io.waggle.gateway;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -22,39 +23,91 @@ import org.junit.jupiter.api.Test;
 class ArchitectureTest {
   private static final String EXTENSION = "io.waggle.lb.extension";
   private static final String INSTANCE = "io.waggle.lb.instance";
+  private static final String HTTP_EXTENSION = "io.waggle.gateway.extension";
   private static final Path PROMISED =
       Path.of("src/test/resources/io/waggle/gateway/public-api.txt");
 
-  private final JavaClasses main =
+  private static final JavaClasses MAIN =
       new ClassFileImporter()
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .importPackages("io.waggle");
 
   @Test
   void packagesHaveNoCycles() {
-    slices().matching("io.waggle.(**)").should().beFreeOfCycles().check(main);
+    slices().matching("io.waggle.(**)").should().beFreeOfCycles().check(MAIN);
+  }
+
+  @Test
+  void onlyTransportReachesBelowThePublicApiOfVertxAndNetty() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("io.waggle.*.transport..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("io.vertx..impl..", "io.vertx..internal..", "io.netty..internal..")
+        .check(MAIN);
+  }
+
+  @Test
+  void onlyTheCommandLineKnowsTheFeaturesAndOnlyByTheirList() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackages("..gateway.feature..", "..gateway.cli")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("..gateway.feature..")
+        .check(MAIN);
+    noClasses()
+        .that()
+        .resideInAPackage("..gateway.cli")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("..gateway.feature.(*)..")
+        .check(MAIN);
+  }
+
+  @Test
+  void noFloorKnowsOneAboveIt() {
+    List<String> floors =
+        List.of(
+            "..gateway.config..",
+            "..gateway.pipeline..",
+            "..gateway.call..",
+            "..gateway.observe..",
+            "..gateway.transport..");
+    for (int i = 1; i < floors.size(); i++) {
+      noClasses()
+          .that()
+          .resideInAPackage(floors.get(i))
+          .should()
+          .dependOnClassesThat()
+          .resideInAnyPackage(floors.subList(0, i).toArray(String[]::new))
+          .check(MAIN);
+    }
   }
 
   @Test
   void thePublicApiNeedsOnlyJava() {
     classes()
         .that()
-        .resideInAnyPackage(EXTENSION, INSTANCE)
+        .resideInAnyPackage(EXTENSION, INSTANCE, HTTP_EXTENSION)
         .should()
         .onlyDependOnClassesThat()
-        .resideInAnyPackage(EXTENSION, INSTANCE, "java..", "org.jspecify..", "")
-        .check(main);
+        .resideInAnyPackage(EXTENSION, INSTANCE, HTTP_EXTENSION, "java..", "org.jspecify..", "")
+        .check(MAIN);
   }
 
   @Test
   void thePublicApiIsWhatPluginsWerePromised() throws IOException {
     List<String> signatures =
-        main.stream()
-            .filter(type -> List.of(EXTENSION, INSTANCE).contains(type.getPackageName()))
+        MAIN.stream()
+            .filter(
+                type ->
+                    List.of(EXTENSION, INSTANCE, HTTP_EXTENSION).contains(type.getPackageName()))
             .<Class<?>>map(JavaClass::reflect)
             .filter(type -> Modifier.isPublic(type.getModifiers()))
             .flatMap(ArchitectureTest::signaturesOf)
-            .map(line -> line.replaceAll("(java\\.[a-z.]+|io\\.waggle\\.)(?=[A-Zl])", ""))
+            .map(line -> line.replaceAll("(java\\.[a-z.]+|io\\.waggle\\.)(?=[A-Zlg])", ""))
             .sorted()
             .toList();
     assertThat(signatures)

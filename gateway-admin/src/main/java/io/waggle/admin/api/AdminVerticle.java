@@ -38,13 +38,13 @@ public final class AdminVerticle extends VerticleBase {
 
   private final String host;
   private final int port;
-  private final Administered gateway;
+  private final GatewayView gateway;
   private final AdminMemory memory;
   private final Connections connections;
   private volatile int actualPort;
   private volatile Set<String> operations = Set.of();
 
-  public AdminVerticle(String host, int port, Administered gateway, MemoryBudget budget) {
+  public AdminVerticle(String host, int port, GatewayView gateway, MemoryBudget budget) {
     this.memory = new AdminMemory(budget);
     this.connections = new Connections(budget);
     this.host = host;
@@ -66,18 +66,20 @@ public final class AdminVerticle extends VerticleBase {
         .method(HttpMethod.GET)
         .method(HttpMethod.HEAD)
         .handler(call -> health(call, gateway.ready()));
-    router.route().handler(AdminVerticle::takeRoom);
-    Guard guard = new Guard(gateway::adminToken);
-    Workers workers = new Workers(vertx);
-    router.route().handler(guard::refuseForeign);
-    Bundled.mountDashboard(router, workers);
-    router.route().handler(guard::requireToken);
+    router.route().handler(AdminVerticle::reserveMemory);
+    AdminAuth auth = new AdminAuth(gateway::adminToken);
+    BlockingTasks workers = new BlockingTasks(vertx);
+    router.route().handler(auth::refuseForeign);
+    StaticAssets.mountDashboard(router, workers);
+    router.route().handler(auth::requireToken);
     router.route().handler(Bodies::read);
     Reads reads = new Reads(gateway);
     reads.mount(router, workers);
     new Writes(gateway, reads, workers).mount(router);
     router.get("/api/v1/events").handler(new EventStream(gateway.events()));
-    router.get("/openapi.json").handler(Bundled.serve("/io/waggle/admin/openapi.json", workers));
+    router
+        .get("/openapi.json")
+        .handler(StaticAssets.serve("/io/waggle/admin/openapi.json", workers));
     Scraper scraper = new Scraper(gateway::collect);
     router.get("/metrics").handler(call -> workers.run(call, () -> scrape(call, scraper)));
     operations =
@@ -122,11 +124,11 @@ public final class AdminVerticle extends VerticleBase {
   /** The router refuses some requests before any handler has seen them. */
   private void refuse(RoutingContext call, int status, String detail) {
     memory.open(call);
-    Answers.problem(call, status, detail);
+    Responses.problem(call, status, detail);
   }
 
-  private static void takeRoom(RoutingContext call) {
-    long bytes = REQUEST_BYTES + Pieces.PREPAID_BYTES + 2L * call.request().uri().length();
+  private static void reserveMemory(RoutingContext call) {
+    long bytes = REQUEST_BYTES + ChunkedResponse.PREPAID_BYTES + 2L * call.request().uri().length();
     for (Map.Entry<String, String> header : call.request().headers()) {
       bytes += HEADER_BYTES + header.getKey().length() + header.getValue().length();
     }
@@ -140,7 +142,7 @@ public final class AdminVerticle extends VerticleBase {
     if (!account.tryTakeForAnswer(SCRAPE_BYTES + SCRAPE_BYTES_PER_ITEM * items)) {
       throw account.noRoom();
     }
-    Answers.stream(
+    Responses.stream(
         context,
         call.response().putHeader("Content-Type", Scraper.CONTENT_TYPE),
         scraper.scrape()::nextPiece);
@@ -148,7 +150,7 @@ public final class AdminVerticle extends VerticleBase {
 
   private static void health(RoutingContext call, boolean up) {
     call.response().setStatusCode(up ? 200 : 503);
-    Answers.brief(call, JsonObject.of("status", up ? "UP" : "DOWN"));
+    Responses.brief(call, JsonObject.of("status", up ? "UP" : "DOWN"));
   }
 
   /** Returns each method and path that is served, as in {@code GET /api/v1/routes/:id}. */
@@ -164,7 +166,7 @@ public final class AdminVerticle extends VerticleBase {
       if (refusal.status() == 503) {
         call.response().putHeader("Retry-After", "1");
       }
-      Answers.problem(
+      Responses.problem(
           call,
           refusal.status(),
           String.valueOf(refusal.getMessage()),
@@ -172,12 +174,12 @@ public final class AdminVerticle extends VerticleBase {
               ? JsonObject.of()
               : JsonObject.of("errors", new JsonArray(refusal.errors())));
     } else if (call.failure() instanceof ExtensionException plugin) {
-      Answers.problem(call, 500, String.valueOf(plugin.getMessage()));
+      Responses.problem(call, 500, String.valueOf(plugin.getMessage()));
     } else if (call.statusCode() >= 400 && call.statusCode() < 500) {
-      Answers.problem(call, call.statusCode(), "The request is malformed.");
+      Responses.problem(call, call.statusCode(), "The request is malformed.");
     } else {
       LOG.error("An admin request failed", call.failure());
-      Answers.problem(call, 500, "The gateway failed; its log has the cause.");
+      Responses.problem(call, 500, "The gateway failed; its log has the cause.");
     }
   }
 }

@@ -7,7 +7,7 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.FixedRecvByteBufAllocator;
 import io.vertx.core.http.HttpConnection;
 import io.vertx.core.http.HttpServerRequest;
-import io.vertx.core.http.impl.HttpServerConnection;
+import io.waggle.admin.transport.Channels;
 import io.waggle.lb.memory.MemoryBudget;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class Connections {
   private static final int BYTES_EACH = 8 << 10;
   private static final int BUDGET_FOR_EACH = 64 << 10;
-  private static final int FEWEST = 256;
+  private static final int MIN_CONNECTIONS = 256;
 
   /** Parsed, a header line costs some fifty times its shortest form. */
   private static final int MAX_HEAD_LINES = 128;
@@ -29,26 +29,26 @@ final class Connections {
   private static final int READ_BYTES = 1024;
 
   private final MemoryBudget budget;
-  private final long most;
+  private final long maxConnections;
 
   /** The one whose last request is longest ago comes first. */
-  private final Map<HttpConnection, Watch> open = new LinkedHashMap<>(16, 0.75f, true);
+  private final Map<HttpConnection, HeadLimiter> open = new LinkedHashMap<>(16, 0.75f, true);
 
   Connections(MemoryBudget budget) {
     this.budget = budget;
-    this.most = Math.max(FEWEST, budget.limit() / BUDGET_FOR_EACH);
+    this.maxConnections = Math.max(MIN_CONNECTIONS, budget.limit() / BUDGET_FOR_EACH);
   }
 
   /** When all places are taken, one that waits on its client gives way, so that probes get in. */
   void admit(HttpConnection connection) {
-    Watch watch = new Watch();
-    Channel channel = channelOf(connection);
+    HeadLimiter limiter = new HeadLimiter();
+    Channel channel = Channels.of(connection);
     channel.config().setRecvByteBufAllocator(new FixedRecvByteBufAllocator(READ_BYTES));
-    channel.pipeline().addFirst(watch);
-    open.put(connection, watch);
+    channel.pipeline().addFirst(limiter);
+    open.put(connection, limiter);
     budget.charge(BYTES_EACH);
     connection.closeHandler(closed -> forget(connection));
-    if (open.size() > most) {
+    if (open.size() > maxConnections) {
       HttpConnection idlest =
           open.entrySet().stream()
               .filter(entry -> !entry.getValue().isAnswering())
@@ -62,23 +62,23 @@ final class Connections {
 
   /** Notes a request whose head has come. */
   void begin(HttpServerRequest request) {
-    Watch watch = open.get(request.connection());
-    if (watch != null) {
-      watch.request = request;
-      watch.headLines = 0;
+    HeadLimiter limiter = open.get(request.connection());
+    if (limiter != null) {
+      limiter.request = request;
+      limiter.headLines = 0;
     }
   }
 
   /** Whether the client has not yet taken all of its earlier answers. */
   static boolean isBehind(HttpConnection connection) {
-    Channel channel = channelOf(connection);
+    Channel channel = Channels.of(connection);
     return channel.bytesBeforeUnwritable() < channel.config().getWriteBufferHighWaterMark();
   }
 
   /** Below Vert.x, whose own close would first wait for the client to take what is queued. */
   @SuppressWarnings("FutureReturnValueIgnored") // However the close ends, nothing is left to do.
   static void cut(HttpConnection connection) {
-    ChannelHandlerContext first = channelOf(connection).pipeline().firstContext();
+    ChannelHandlerContext first = Channels.of(connection).pipeline().firstContext();
     if (first != null) {
       first.close();
     }
@@ -90,12 +90,8 @@ final class Connections {
     }
   }
 
-  private static Channel channelOf(HttpConnection connection) {
-    return ((HttpServerConnection) connection).channelHandlerContext().channel();
-  }
-
   /** Counts the lines of a head that is not yet whole. */
-  private static final class Watch extends ChannelInboundHandlerAdapter {
+  private static final class HeadLimiter extends ChannelInboundHandlerAdapter {
     private @Nullable HttpServerRequest request;
     private int headLines;
 

@@ -29,7 +29,7 @@ final class EventStream implements Handler<RoutingContext> {
     if (call.response().closed()) {
       return;
     }
-    if (!readers.enter(MAX_READERS)) {
+    if (!readers.tryAcquire(MAX_READERS)) {
       throw new RefusedException(503, "There are " + MAX_READERS + " readers of events already.");
     }
     HttpServerResponse response =
@@ -57,7 +57,7 @@ final class EventStream implements Handler<RoutingContext> {
         done -> {
           reader.dispose();
           call.vertx().cancelTimer(heartbeat);
-          readers.leave();
+          readers.release();
         });
   }
 

@@ -1,5 +1,6 @@
 package io.waggle.admin.api;
 
+import io.netty.handler.codec.http.QueryStringEncoder;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import io.vertx.ext.web.RoutingContext;
@@ -32,8 +33,7 @@ final class Page {
     long limit = parameter(context, "limit", defaultLimit, 1, MAX_LIMIT);
     context.response().putHeader("X-Total-Count", String.valueOf(items.size()));
     if (offset + limit < items.size()) {
-      io.netty.handler.codec.http.QueryStringEncoder next =
-          new io.netty.handler.codec.http.QueryStringEncoder(context.normalizedPath());
+      QueryStringEncoder next = new QueryStringEncoder(context.normalizedPath());
       next.addParam("offset", String.valueOf(offset + limit));
       next.addParam("limit", String.valueOf(limit));
       context.queryParams().entries().stream()

@@ -24,13 +24,13 @@ final class Reads {
   /** Keeps a page of services small; a service's own resource pages through all its instances. */
   private static final int INSTANCES_IN_A_LIST = 100;
 
-  private final Administered gateway;
+  private final GatewayView gateway;
 
-  Reads(Administered gateway) {
+  Reads(GatewayView gateway) {
     this.gateway = gateway;
   }
 
-  void mount(Router router, Workers workers) {
+  void mount(Router router, BlockingTasks workers) {
     Map<String, Function<RoutingContext, Object>> answers = new LinkedHashMap<>();
     answers.put("overview", call -> gateway.overview());
     answers.put("routes", this::routes);
@@ -47,8 +47,9 @@ final class Reads {
         call ->
             instance(call.pathParam("name"), call.pathParam("id"), true)
                 .orElseThrow(() -> new RefusedException(404, "There is no such instance.")));
-    answers.put("breakers", call -> Page.of(call, gateway.breakers(), Function.identity()));
-    answers.put("limits", call -> Page.of(call, gateway.limits(), Function.identity()));
+    answers.put(
+        "breakers", call -> Page.of(call, gateway.listing("breakers"), Function.identity()));
+    answers.put("limits", call -> Page.of(call, gateway.listing("limits"), Function.identity()));
     answers.put("config", call -> gateway.configuration());
     answers.put(
         "settings/:key",
@@ -92,8 +93,8 @@ final class Reads {
                     .map(new ServiceView(service, gateway, reasons)::instance));
   }
 
-  Optional<JsonObject> setting(String spelt) {
-    String key = Writes.canonicalKey(spelt);
+  Optional<JsonObject> setting(String givenKey) {
+    String key = Writes.canonicalKey(givenKey);
     return Optional.ofNullable(gateway.configuration().getJsonObject("values").getJsonObject(key))
         .map(JsonObject.of("key", key)::mergeIn);
   }
@@ -159,24 +160,24 @@ final class Reads {
 
   private JsonObject tree(RoutingContext call) {
     Service service = ServiceView.find(gateway, call.pathParam("name"));
-    List<Call> calls = gateway.callsOf(service.name());
+    List<ServiceCallView> calls = gateway.callsOf(service.name());
     // Each call lists every instance several times, so a large service gets few calls to a page.
-    int toAPage = Math.max(1, 1000 / Math.max(10, service.members().size()));
+    int pageSize = Math.max(1, 1000 / Math.max(10, service.members().size()));
     return TreeView.of(
         service,
         gateway.ruleOf(service.name()),
         calls,
-        Page.of(call, calls.stream().skip(1).toList(), toAPage, TreeView::of));
+        Page.of(call, calls.stream().skip(1).toList(), pageSize, TreeView::of));
   }
 
   private JsonObject explain(RoutingContext call) {
-    Question question;
+    ExplainRequest request;
     try {
-      question = Question.fromJson(Bodies.parse(call));
+      request = ExplainRequest.fromJson(Bodies.parse(call));
     } catch (IllegalArgumentException e) {
       throw new RefusedException(400, String.valueOf(e.getMessage()));
     }
-    return gateway.explain(question);
+    return gateway.explain(request);
   }
 
   private static Predicate<String> search(RoutingContext call) {

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** A service and its instances as the admin API shows them. */
 final class ServiceView {
   private final Service service;
-  private final Administered gateway;
+  private final GatewayView gateway;
   private final double rate;
   private final @Nullable Map<String, JsonObject> noTraffic;
 
@@ -25,14 +25,15 @@ final class ServiceView {
    * With {@code reasons}, each instance also says why it gets no traffic, which takes a walk
    * through the tree.
    */
-  ServiceView(Service service, Administered gateway, boolean reasons) {
+  ServiceView(Service service, GatewayView gateway, boolean reasons) {
     this.service = service;
     this.gateway = gateway;
     this.rate = rateOf(service);
-    this.noTraffic = reasons ? NoTraffic.reasons(service, gateway.callsOf(service.name())) : null;
+    this.noTraffic =
+        reasons ? NoTrafficReason.reasons(service, gateway.callsOf(service.name())) : null;
   }
 
-  static Service find(Administered gateway, String name) {
+  static Service find(GatewayView gateway, String name) {
     Service service = gateway.services().get(gateway.canonical(name));
     if (service == null) {
       throw new RefusedException(404, "There is no service of this name.");

@@ -39,7 +39,8 @@ final class TreeView {
   private TreeView() {}
 
   /** The first call stands at the top, since most services have only one. */
-  static JsonObject of(Service service, String rule, List<Call> calls, JsonArray others) {
+  static JsonObject of(
+      Service service, String rule, List<ServiceCallView> calls, JsonArray others) {
     JsonObject tree = JsonObject.of("service", service.name());
     JsonObject first =
         calls.isEmpty()
@@ -54,7 +55,7 @@ final class TreeView {
     return tree.mergeIn(first).put("others", others);
   }
 
-  static JsonObject of(Call call) {
+  static JsonObject of(ServiceCallView call) {
     Explanation plain = call.explainPlainRequest();
     List<JsonObject> settings = call.settings().get();
     Map<String, JsonObject> filters = new LinkedHashMap<>();

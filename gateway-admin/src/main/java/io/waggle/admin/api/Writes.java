@@ -28,11 +28,11 @@ final class Writes {
   private static final String NO_ROOM =
       "The change is in force, but other admin requests left no room for the whole answer.";
 
-  private final Administered gateway;
+  private final GatewayView gateway;
   private final Reads reads;
-  private final Workers workers;
+  private final BlockingTasks workers;
 
-  Writes(Administered gateway, Reads reads, Workers workers) {
+  Writes(GatewayView gateway, Reads reads, BlockingTasks workers) {
     this.gateway = gateway;
     this.reads = reads;
     this.workers = workers;
@@ -80,7 +80,7 @@ final class Writes {
                 show(call, key, receipt);
               } else {
                 call.response().setStatusCode(204).putHeader("ETag", receipt.entityTag());
-                Answers.end(call);
+                Responses.end(call);
               }
             },
             call::fail);
@@ -99,7 +99,7 @@ final class Writes {
           call.response()
               .setStatusCode(receipt.created() ? 201 : 200)
               .putHeader("ETag", receipt.entityTag());
-          Answers.json(
+          Responses.json(
               call,
               now.orElseGet(JsonObject::new).put("warnings", new JsonArray(receipt.warnings())),
               JsonObject.of("warnings", JsonArray.of(NO_ROOM)));
@@ -127,9 +127,10 @@ final class Writes {
 
   private static void reloaded(RoutingContext call, ReloadOutcome outcome) {
     if (outcome.applied()) {
-      Answers.json(call, outcome.toJson(), outcome.toJson().put("warnings", JsonArray.of(NO_ROOM)));
+      Responses.json(
+          call, outcome.toJson(), outcome.toJson().put("warnings", JsonArray.of(NO_ROOM)));
     } else {
-      Answers.problem(
+      Responses.problem(
           call,
           422,
           "Nothing was changed; the last good configuration goes on serving.",

@@ -35,9 +35,9 @@ public final class TextJson {
    * Returns the object, or throws IllegalArgumentException with a message that quotes no value.
    *
    * @param wrappers how many levels lie around the values whose depth is limited
-   * @param weighing is told what each key and value costs, and may throw to end the reading
+   * @param onBytes is told what each key and value costs, and may throw to end the reading
    */
-  public static JsonObject parseObject(InputStream bytes, int wrappers, LongConsumer weighing) {
+  public static JsonObject parseObject(InputStream bytes, int wrappers, LongConsumer onBytes) {
     // A factory keeps the keys that it has read, so each text gets its own.
     JsonFactory factory =
         JsonFactory.builder()
@@ -48,7 +48,7 @@ public final class TextJson {
             .build();
     try (JsonParser parser = factory.createParser(bytes)) {
       if (parser.nextToken() == JsonToken.START_OBJECT
-          && read(parser, weighing) instanceof JsonObject object
+          && read(parser, onBytes) instanceof JsonObject object
           && parser.nextToken() == null) {
         return object;
       }
@@ -103,27 +103,26 @@ public final class TextJson {
         : 2 * ITEM_BYTES;
   }
 
-  private static @Nullable Object read(JsonParser parser, LongConsumer weighing)
-      throws IOException {
+  private static @Nullable Object read(JsonParser parser, LongConsumer onBytes) throws IOException {
     String text =
         parser.currentToken().isScalarValue() && parser.currentToken() != JsonToken.VALUE_NULL
             ? parser.getText()
             : null;
-    weighing.accept(ownBytesOf(text));
+    onBytes.accept(ownBytesOf(text));
     if (parser.currentToken() == JsonToken.START_OBJECT) {
       JsonObject object = new JsonObject();
       while (parser.nextToken() != JsonToken.END_OBJECT) {
         String name = parser.currentName();
-        weighing.accept(ownBytesOf(name));
+        onBytes.accept(ownBytesOf(name));
         parser.nextToken();
-        object.put(name, read(parser, weighing));
+        object.put(name, read(parser, onBytes));
       }
       return object;
     }
     if (parser.currentToken() == JsonToken.START_ARRAY) {
       JsonArray array = new JsonArray();
       while (parser.nextToken() != JsonToken.END_ARRAY) {
-        array.add(read(parser, weighing));
+        array.add(read(parser, onBytes));
       }
       return array;
     }

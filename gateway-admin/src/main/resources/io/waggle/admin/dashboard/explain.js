@@ -64,6 +64,7 @@ function facts(answer) {
     answer.cors && ['CORS', answer.cors.originAllowed ? 'the origin is allowed' : 'no origin, or one that is not allowed'],
     answer.auth && ['Caller', answer.auth.caller ?? 'not authenticated'],
     ...(answer.limits ?? []).map(limit => ['Limit', `${limit.name}: ${limit.limit} in ${limit.perSeconds} s `, limit.spent && badge('bad', 'spent')]),
+    ...(answer.httpFilters ?? []).map(filter => ['Runs', `${filter.name}: ${filter.says}`]),
     ...(answer.breakers ?? []).map(breaker => ['Breaker', `${breaker.name} `, badge(breaker.state === 'CLOSED' ? 'good' : 'bad', breaker.state)]),
     ...(answer.faults ?? []).map(fault => ['Fault', `${fault.percent}% `, fault.abortStatus ? `get ${fault.abortStatus}` : `wait ${fault.delayMillis} ms`]),
     answer.candidates.length > 0 && ['Rule', `${answer.rule} among `, h('b', {}, brief(answer.candidates)), answer.allIsolated && ', though all are isolated'],

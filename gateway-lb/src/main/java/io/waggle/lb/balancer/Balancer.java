@@ -2,7 +2,6 @@ package io.waggle.lb.balancer;
 
 import static java.util.Objects.requireNonNull;
 
-import io.vertx.core.MultiMap;
 import io.waggle.lb.extension.Request;
 import io.waggle.lb.extension.Rule;
 import io.waggle.lb.instance.InstanceStatus;
@@ -10,7 +9,6 @@ import io.waggle.lb.member.InstanceStats;
 import io.waggle.lb.member.Member;
 import io.waggle.lb.member.Pick;
 import io.waggle.lb.rule.SessionCookie;
-import io.waggle.lb.rule.StickyRule;
 import io.waggle.lb.tree.DiscoveryTree;
 import io.waggle.lb.tree.Explanation;
 import java.util.List;
@@ -26,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 public final class Balancer {
   private final Target target;
   private final Rule rule;
-  private final @Nullable StickyRule sticky;
+
   private volatile Snapshot snapshot;
 
   /** Shared by a target's balancers, so that a retry after a reload finds the instances of now. */
@@ -42,7 +40,7 @@ public final class Balancer {
         rule instanceof SessionCookie cookie
             ? cookie.of(target.service() + " " + target.versionRule())
             : rule;
-    this.sticky = this.rule instanceof StickyRule sessions ? sessions : null;
+
     this.snapshot =
         snapshotOf(service, previous == null ? null : previous.snapshot, target, this.rule);
     this.newest = previous == null ? new AtomicReference<>(snapshot) : previous.newest;
@@ -121,15 +119,8 @@ public final class Balancer {
                 service.name(), service.members(), target.filters(), rule, service.health()));
   }
 
-  /**
-   * Shows the rule the head of the response that the client will get from {@code member}. It may
-   * add to it.
-   *
-   * @param secure whether the client came over TLS, to this gateway or to a trusted proxy before it
-   */
-  public void onResponse(Request request, Member member, MultiMap headers, boolean secure) {
-    if (sticky != null) {
-      sticky.onResponse(request, member, headers, secure);
-    }
+  /** Like {@link #service}, but also after a reload has replaced this balancer. */
+  public Service newestService() {
+    return requireNonNull(newest.get()).service();
   }
 }

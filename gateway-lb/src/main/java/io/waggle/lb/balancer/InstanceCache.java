@@ -10,10 +10,10 @@ import io.waggle.lb.isolation.Isolation;
 import io.waggle.lb.isolation.ServiceHealth;
 import io.waggle.lb.member.Member;
 import io.waggle.lb.member.Membership;
-import io.waggle.lb.registry.Listing;
+import io.waggle.lb.registry.ListedInstance;
 import io.waggle.lb.retry.RetryBudget;
 import io.waggle.lb.rule.RulePolicy;
-import io.waggle.lb.time.Chance;
+import io.waggle.lb.time.RandomSource;
 import io.waggle.lb.time.Ticker;
 import java.util.Collections;
 import java.util.HashMap;
@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
 public final class InstanceCache {
 
   private final Ticker ticker;
-  private final Chance chance;
+  private final RandomSource random;
   private final Events events;
   private Map<String, ServicePlan> plans = Map.of();
   private final Map<String, Overrides> overrides = new HashMap<>();
@@ -49,26 +49,26 @@ public final class InstanceCache {
           target.service(), target.versionRule(), sticky ? "" : target.operation(), target.rule());
     }
 
-    RuleKey untuned() {
-      return new RuleKey(service, versions, operation, policy.untuned());
+    RuleKey sessionKey() {
+      return new RuleKey(service, versions, operation, policy.sessionKey());
     }
   }
 
-  public InstanceCache(Ticker ticker, Chance chance, Events events) {
+  public InstanceCache(Ticker ticker, RandomSource random, Events events) {
     this.ticker = ticker;
-    this.chance = chance;
+    this.random = random;
     this.events = events;
   }
 
   /** Like {@link #configure(Map, Set, Map)}, with no source but the plans' static instances. */
   public Map<Target, Balancer> configure(Map<String, ServicePlan> declared, Set<Target> targets) {
-    Map<String, List<Listing>> listings = new HashMap<>();
+    Map<String, List<ListedInstance>> listings = new HashMap<>();
     declared.forEach(
         (name, plan) ->
             listings.put(
                 name,
                 plan.instances().stream()
-                    .map(instance -> new Listing(Listing.STATIC, instance))
+                    .map(instance -> new ListedInstance(ListedInstance.STATIC, instance))
                     .toList()));
     return configure(declared, targets, listings);
   }
@@ -79,14 +79,16 @@ public final class InstanceCache {
    * ones moves routes and instances in one step.
    */
   Map<Target, Balancer> configure(
-      Map<String, ServicePlan> declared, Set<Target> targets, Map<String, List<Listing>> listings) {
+      Map<String, ServicePlan> declared,
+      Set<Target> targets,
+      Map<String, List<ListedInstance>> listings) {
     plans = Map.copyOf(declared);
     Set<String> names = new HashSet<>(declared.keySet());
     names.addAll(services.keySet());
     names.addAll(listings.keySet());
     cache(names, listings);
     Map<RuleKey, Rule> earlier = new HashMap<>();
-    rules.forEach((key, rule) -> earlier.put(key.untuned(), rule));
+    rules.forEach((key, rule) -> earlier.put(key.sessionKey(), rule));
     Map<RuleKey, Rule> keptRules = new HashMap<>();
     Map<Target, Balancer> next = new HashMap<>();
     for (Target target : targets) {
@@ -96,7 +98,7 @@ public final class InstanceCache {
               key ->
                   rules.containsKey(key)
                       ? rules.get(key)
-                      : key.policy().create(ticker, chance, earlier.get(key.untuned())));
+                      : key.policy().create(ticker, random, earlier.get(key.sessionKey())));
       next.put(target, new Balancer(target, rule, serviceOf(target), balancers.get(target)));
     }
     rules = keptRules;
@@ -110,7 +112,7 @@ public final class InstanceCache {
   }
 
   /** Takes in what the registry now lists for the named services. */
-  void update(Set<String> names, Map<String, List<Listing>> listings) {
+  void update(Set<String> names, Map<String, List<ListedInstance>> listings) {
     cache(names, listings);
     balancers.forEach(
         (target, balancer) -> {
@@ -125,7 +127,7 @@ public final class InstanceCache {
     return services;
   }
 
-  private void cache(Set<String> names, Map<String, List<Listing>> listings) {
+  private void cache(Set<String> names, Map<String, List<ListedInstance>> listings) {
     SortedMap<String, Service> next = new TreeMap<>(services);
     for (String name : names) {
       Service service = refreshed(name, next.get(name), listings.getOrDefault(name, List.of()));
@@ -138,21 +140,21 @@ public final class InstanceCache {
     services = Collections.unmodifiableSortedMap(next);
   }
 
-  private Service refreshed(String name, @Nullable Service known, List<Listing> listings) {
+  private Service refreshed(String name, @Nullable Service known, List<ListedInstance> listings) {
     ServicePlan plan = plans.getOrDefault(name, ServicePlan.UNDECLARED);
     ServiceHealth health = known == null ? new ServiceHealth(name, ticker, events) : known.health();
     health.setPolicy(plan.isolation());
-    Overrides operators = overrides.getOrDefault(name, Overrides.NONE);
+    Overrides overridden = overrides.getOrDefault(name, Overrides.NONE);
     Membership membership =
         (known == null ? Membership.EMPTY : known.membership())
-            .next(operators.adjust(listings), health);
-    if (!operators.isolated().isEmpty()) {
+            .next(overridden.applyTo(listings), health);
+    if (!overridden.isolated().isEmpty()) {
       membership.members().stream()
-          .filter(member -> operators.isolated().contains(member.instance().id()))
+          .filter(member -> overridden.isolated().contains(member.instance().id()))
           .forEach(member -> member.stats().health().isolateByHand());
     }
     if (known != null) {
-      announceTurnover(name, known.membership(), membership);
+      publishMembershipChange(name, known.membership(), membership);
     }
     if (!plan.isolation().enabled()) {
       for (Member member : membership.members()) {
@@ -166,11 +168,11 @@ public final class InstanceCache {
         name, plan, membership, health, known == null ? new RetryBudget() : known.retryBudget());
   }
 
-  private void announceTurnover(String service, Membership before, Membership after) {
+  private void publishMembershipChange(String service, Membership before, Membership after) {
     long left = before.members().stream().filter(member -> member.stats().retired()).count();
     long joined = after.members().size() - before.members().size() + left;
     if (joined + left > 0) {
-      events.good(
+      events.info(
           new Event(
               ticker.instantOf(ticker.nanos()),
               "registry",

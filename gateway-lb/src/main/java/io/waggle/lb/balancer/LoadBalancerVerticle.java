@@ -12,11 +12,11 @@ import io.waggle.lb.ping.PingPolicy;
 import io.waggle.lb.ping.Pinger;
 import io.waggle.lb.plugin.Plugins;
 import io.waggle.lb.registry.InstanceRegistry;
-import io.waggle.lb.registry.Listing;
-import io.waggle.lb.source.Feeds;
+import io.waggle.lb.registry.ListedInstance;
 import io.waggle.lb.source.Source;
+import io.waggle.lb.source.SourceFollowers;
 import io.waggle.lb.source.SourceState;
-import io.waggle.lb.time.Chance;
+import io.waggle.lb.time.RandomSource;
 import io.waggle.lb.time.Ticker;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -51,16 +51,16 @@ public final class LoadBalancerVerticle extends VerticleBase {
   private final MemoryBudget memory;
   private InstanceRegistry registry;
   private NetworkPings pings;
-  private Feeds feeds;
+  private SourceFollowers followers;
   private final CompositeDisposable following = new CompositeDisposable();
   private Future<?> lastChange = Future.succeededFuture();
   private long lastPingTick;
 
   /** The instances that registries list are charged to {@code memory}. */
   public LoadBalancerVerticle(
-      Plugins plugins, Ticker ticker, Chance chance, Events events, MemoryBudget memory) {
+      Plugins plugins, Ticker ticker, RandomSource random, Events events, MemoryBudget memory) {
     this.memory = memory;
-    this.cache = new InstanceCache(ticker, chance, events);
+    this.cache = new InstanceCache(ticker, random, events);
     this.plugins = plugins;
     this.events = events;
     this.ticker = ticker;
@@ -71,8 +71,8 @@ public final class LoadBalancerVerticle extends VerticleBase {
     registry = new InstanceRegistry(vertx);
     following.add(registry.changes().subscribe(this::onChange));
     pings = new NetworkPings(vertx);
-    feeds = new Feeds(vertx, new FeedHost(), events, ticker, memory);
-    following.add(ReloadEvents.follow(events, context, feeds::reloaded));
+    followers = new SourceFollowers(vertx, new FollowerHost(), events, ticker, memory);
+    following.add(ReloadEvents.follow(events, context, followers::reloaded));
     Pinger pinger = new Pinger(pings, plugins.pings(), ticker);
     vertx.setPeriodic(PING_TICK_MILLIS, timer -> ping(pinger));
     vertx.setPeriodic(
@@ -88,7 +88,7 @@ public final class LoadBalancerVerticle extends VerticleBase {
   @Override
   public Future<?> stop() {
     following.dispose();
-    feeds.keepOnly(Map.of(), (source, service) -> {});
+    followers.keepOnly(Map.of(), (source, service) -> {});
     return registry.close();
   }
 
@@ -102,16 +102,16 @@ public final class LoadBalancerVerticle extends VerticleBase {
     plans.forEach((name, plan) -> sources.put(name, plan.sources()));
     return onContext(
         () ->
-            feeds
+            followers
                 .start(sources)
                 .timeout(NEW_SOURCE_MILLIS, TimeUnit.MILLISECONDS)
                 .otherwiseEmpty()
                 .compose(
                     answered ->
-                        inTurn(
+                        serially(
                             () -> {
                               List<Future<?>> withdrawn = new ArrayList<>();
-                              feeds.keepOnly(
+                              followers.keepOnly(
                                   sources,
                                   (source, service) ->
                                       withdrawn.add(registry.replace(source, service, List.of())));
@@ -119,7 +119,7 @@ public final class LoadBalancerVerticle extends VerticleBase {
                               services().keySet().forEach(name -> instances.put(name, List.of()));
                               plans.forEach((name, plan) -> instances.put(name, plan.instances()));
                               return Future.all(withdrawn)
-                                  .compose(done -> publish(Listing.STATIC, instances))
+                                  .compose(done -> publish(ListedInstance.STATIC, instances))
                                   .compose(published -> registry.lookup(name -> true))
                                   .map(listings -> cache.configure(plans, targets, listings));
                             })));
@@ -129,11 +129,11 @@ public final class LoadBalancerVerticle extends VerticleBase {
   public Future<?> firstInstances() {
     return onContext(
         () ->
-            feeds
+            followers
                 .allAnswered()
                 .compose(
                     answered ->
-                        inTurn(
+                        serially(
                             () ->
                                 refresh(
                                     services().values().stream()
@@ -144,20 +144,20 @@ public final class LoadBalancerVerticle extends VerticleBase {
 
   /** Returns how each registry of a service stands. Safe on any thread. */
   public List<SourceState> sourcesOf(String service) {
-    return feeds.states(service);
+    return followers.states(service);
   }
 
   /** Replaces an operator's word on some services. It is in force when the future completes. */
   public Future<?> override(Map<String, Overrides> byService) {
     return onContext(
         () ->
-            inTurn(
+            serially(
                 () -> {
                   Map<String, List<Instance>> instances = new HashMap<>();
                   byService.forEach(
                       (name, overrides) -> instances.put(name, overrides.instances()));
                   byService.forEach(cache::override);
-                  return publish(Listing.ADMIN, instances)
+                  return publish(ListedInstance.ADMIN, instances)
                       .compose(published -> refresh(byService.keySet()));
                 }));
   }
@@ -193,7 +193,7 @@ public final class LoadBalancerVerticle extends VerticleBase {
   }
 
   private void onChange(Set<String> names) {
-    inTurn(() -> refresh(names))
+    serially(() -> refresh(names))
         .onFailure(
             e -> LOG.error("Cannot read the registry; the last known instances go on serving", e));
   }
@@ -210,16 +210,16 @@ public final class LoadBalancerVerticle extends VerticleBase {
   }
 
   /** One change at a time, so that a lookup never sees half of a replacement. */
-  private <T> Future<T> inTurn(Supplier<Future<T>> change) {
+  private <T> Future<T> serially(Supplier<Future<T>> change) {
     Future<T> result = lastChange.transform(previous -> change.get());
     lastChange = result;
     return result;
   }
 
-  private final class FeedHost implements Feeds.Host {
+  private final class FollowerHost implements SourceFollowers.Host {
     @Override
     public Future<?> publish(String source, String service, List<Instance> instances) {
-      return inTurn(() -> registry.replace(source, service, instances));
+      return serially(() -> registry.replace(source, service, instances));
     }
 
     @Override

@@ -7,23 +7,23 @@ import java.util.concurrent.atomic.AtomicInteger;
  * reload.
  */
 public final class Bulkhead {
-  private final AtomicInteger inside = new AtomicInteger();
+  private final AtomicInteger inFlight = new AtomicInteger();
 
-  /** Says whether there was a place, which must then be given back by {@link #leave}. */
-  public boolean enter(int places) {
-    for (int count = inside.get(); count < places; count = inside.get()) {
-      if (inside.compareAndSet(count, count + 1)) {
+  /** Says whether there was a permit, which must then be given back by {@link #release}. */
+  public boolean tryAcquire(int limit) {
+    for (int count = inFlight.get(); count < limit; count = inFlight.get()) {
+      if (inFlight.compareAndSet(count, count + 1)) {
         return true;
       }
     }
     return false;
   }
 
-  public void leave() {
-    inside.decrementAndGet();
+  public void release() {
+    inFlight.decrementAndGet();
   }
 
-  public int inside() {
-    return inside.get();
+  public int inFlight() {
+    return inFlight.get();
   }
 }

@@ -34,7 +34,7 @@ public final class CircuitBreaker {
   }
 
   /**
-   * One stay in a state. It is also the ticket of each call admitted in it, so a late result is
+   * One stay in a state. It is also the permit of each call admitted in it, so a late result is
    * known for one.
    */
   public static final class Phase {
@@ -57,7 +57,7 @@ public final class CircuitBreaker {
     this.events = events;
   }
 
-  /** Returns a ticket to give to {@link #record} once, or null if the circuit is open. */
+  /** Returns a permit to give to {@link #record} once, or null if the circuit is open. */
   public @Nullable Phase admit(BreakerPolicy policy) {
     Phase current = requireNonNull(phase.get());
     if (policy.mode() != BreakerPolicy.Mode.AUTOMATIC) {
@@ -70,27 +70,27 @@ public final class CircuitBreaker {
     return probeIsDue(current, policy) && phase.compareAndSet(current, probe) ? probe : null;
   }
 
-  /** Whether {@link #admit} would give a ticket. Changes nothing. */
+  /** Whether {@link #admit} would give a permit. Changes nothing. */
   public boolean wouldAdmit(BreakerPolicy policy) {
     return state(policy) == State.CLOSED
         || (policy.mode() == BreakerPolicy.Mode.AUTOMATIC
             && probeIsDue(requireNonNull(phase.get()), policy));
   }
 
-  public void record(Phase ticket, Outcome outcome, BreakerPolicy policy) {
-    if (ticket.state == State.HALF_OPEN) {
-      endProbe(ticket, outcome);
+  public void record(Phase permit, Outcome outcome, BreakerPolicy policy) {
+    if (permit.state == State.HALF_OPEN) {
+      endProbe(permit, outcome);
     } else if (outcome != Outcome.ABANDONED
-        && (ticket.equals(phase.get()) || policy.mode() == BreakerPolicy.Mode.FORCED_CLOSED)) {
+        && (permit.equals(phase.get()) || policy.mode() == BreakerPolicy.Mode.FORCED_CLOSED)) {
       long now = ticker.nanos();
       window.add(outcome == Outcome.FAILURE, now);
       SlidingWindow.Counts counts = window.counts(now);
-      boolean trips =
+      boolean opens =
           counts.marked() > 0
               && counts.total() >= policy.minRequests()
-              && counts.markedReach(policy.errorPercentage());
-      if (trips && phase.compareAndSet(ticket, new Phase(State.OPEN, now))) {
-        events.bad(
+              && counts.markedAtLeast(policy.errorPercentage());
+      if (opens && phase.compareAndSet(permit, new Phase(State.OPEN, now))) {
+        events.warn(
             event(
                 State.OPEN,
                 counts.marked() + " of " + counts.total() + " requests failed in 10 s"));
@@ -99,9 +99,9 @@ public final class CircuitBreaker {
   }
 
   /** Lets the next request be a probe too. This one's result still counts, if it is the first. */
-  public void yieldProbe(Phase ticket) {
-    if (ticket.isProbe()) {
-      phase.compareAndSet(ticket, new Phase(State.OPEN, ticket.since));
+  public void releaseProbe(Phase permit) {
+    if (permit.isProbe()) {
+      phase.compareAndSet(permit, new Phase(State.OPEN, permit.since));
     }
   }
 
@@ -132,7 +132,7 @@ public final class CircuitBreaker {
 
   private void endProbe(Phase probe, Outcome outcome) {
     if (outcome == Outcome.ABANDONED) {
-      yieldProbe(probe);
+      releaseProbe(probe);
       return;
     }
     State next = outcome == Outcome.SUCCESS ? State.CLOSED : State.OPEN;
@@ -144,9 +144,9 @@ public final class CircuitBreaker {
       }
       if (phase.compareAndSet(current, new Phase(next, ticker.nanos()))) {
         if (next == State.CLOSED) {
-          events.good(event(next, "a probe succeeded"));
+          events.info(event(next, "a probe succeeded"));
         } else {
-          events.bad(event(next, "a probe failed"));
+          events.warn(event(next, "a probe failed"));
         }
         return;
       }

@@ -3,9 +3,8 @@ package io.waggle.lb.connect;
 import io.netty.util.NetUtil;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
-import io.vertx.core.internal.VertxInternal;
+import io.waggle.lb.transport.Resolvers;
 import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.net.SocketException;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -25,13 +24,13 @@ public final class Dialer {
   private static final int MAX_HOSTS = 256;
   private static final long OPTIONAL_LOOKUP_MILLIS = 1000;
 
-  private final VertxInternal vertx;
+  private final Vertx vertx;
   private final Map<String, InetAddress> working = new HashMap<>();
 
   private final SystemLookups system;
 
   public Dialer(Vertx vertx) {
-    this.vertx = (VertxInternal) vertx;
+    this.vertx = vertx;
     this.system = new SystemLookups(vertx);
   }
 
@@ -58,11 +57,7 @@ public final class Dialer {
 
   /** While DNS fails, the address that last worked holds. */
   private Future<List<InetAddress>> addressesOf(String host) {
-    Future<List<InetAddress>> found =
-        vertx
-            .nameResolver()
-            .resolveAll(host)
-            .map(all -> all.stream().map(InetSocketAddress::getAddress).toList());
+    Future<List<InetAddress>> found = Resolvers.resolveAll(vertx, host);
     InetAddress last = working.get(host);
     return last == null
         ? found

@@ -100,18 +100,18 @@ public final class Fetcher {
    * own. One that breaks, or outlasts {@code limit}, ends in a {@link BrokenOffException}.
    * Subscribe on the fetcher's context.
    *
-   * @param onRefusal hears a status other than 200, and may throw
+   * @param onErrorStatus hears a status other than 200, and may throw
    */
   public Observable<Buffer> lines(
-      RequestOptions options, int maxLineBytes, Duration limit, IntConsumer onRefusal) {
+      RequestOptions options, int maxLineBytes, Duration limit, IntConsumer onErrorStatus) {
     return Observable.create(
         emitter -> {
           LineResponses.Reading reading =
-              lineResponses.new Reading(emitter, maxLineBytes, onRefusal);
+              lineResponses.new Reading(emitter, maxLineBytes, onErrorStatus);
           Future<HttpClientConnection> connecting = open(options, HttpClientAgent::connect);
           Vertx vertx = context.owner();
           long timer =
-              vertx.setTimer(limit.toMillis(), expired -> reading.breakOff(new TimeoutException()));
+              vertx.setTimer(limit.toMillis(), expired -> reading.abort(new TimeoutException()));
           emitter.setCancellable(
               () -> {
                 vertx.cancelTimer(timer);
@@ -121,7 +121,7 @@ public final class Fetcher {
           connecting
               .compose(
                   connection -> {
-                    connection.exceptionHandler(reading::breakOff);
+                    connection.exceptionHandler(reading::abort);
                     return connection.request(options);
                   })
               .onComplete(reading::send, emitter::tryOnError);

@@ -18,20 +18,20 @@ final class LineResponses {
   final class Reading {
     private final ObservableEmitter<Buffer> emitter;
     private final int maxLineBytes;
-    private final IntConsumer onRefusal;
+    private final IntConsumer onErrorStatus;
     private long held;
 
-    Reading(ObservableEmitter<Buffer> emitter, int maxLineBytes, IntConsumer onRefusal) {
+    Reading(ObservableEmitter<Buffer> emitter, int maxLineBytes, IntConsumer onErrorStatus) {
       this.emitter = emitter;
       this.maxLineBytes = maxLineBytes;
-      this.onRefusal = onRefusal;
+      this.onErrorStatus = onErrorStatus;
     }
 
     void send(HttpClientRequest request) {
-      request.exceptionHandler(this::breakOff).send().onComplete(this::begin, this::breakOff);
+      request.exceptionHandler(this::abort).send().onComplete(this::begin, this::abort);
     }
 
-    void breakOff(Throwable cause) {
+    void abort(Throwable cause) {
       emitter.tryOnError(new Fetcher.BrokenOffException(cause));
     }
 
@@ -40,10 +40,10 @@ final class LineResponses {
     }
 
     private void begin(HttpClientResponse response) {
-      response.exceptionHandler(this::breakOff).endHandler(ended -> emitter.onComplete());
+      response.exceptionHandler(this::abort).endHandler(ended -> emitter.onComplete());
       if (response.statusCode() != 200) {
         Future.succeededFuture()
-            .andThen(ignored -> onRefusal.accept(response.statusCode()))
+            .andThen(ignored -> onErrorStatus.accept(response.statusCode()))
             .onComplete(accepted -> emitter.onComplete(), emitter::tryOnError);
         return;
       }

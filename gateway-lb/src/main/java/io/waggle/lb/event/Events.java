@@ -16,20 +16,20 @@ public final class Events {
   private final Subject<Event> subject =
       ReplaySubject.<Event>createWithSize(REMEMBERED).toSerialized();
 
-  public void good(Event event) {
+  public void info(Event event) {
     LOG.info("{}", event.message());
     logged(event, false);
   }
 
-  public void bad(Event event) {
+  public void warn(Event event) {
     LOG.warn("{}", event.message());
     logged(event, true);
   }
 
   /** Passes on an event that the log already has. */
-  public void logged(Event event, boolean bad) {
+  public void logged(Event event, boolean warning) {
     Map<String, Object> details = new HashMap<>(event.details());
-    details.put("level", bad ? "warning" : "info");
+    details.put("level", warning ? "warning" : "info");
     subject.onNext(new Event(event.at(), event.type(), event.message(), details));
   }
 

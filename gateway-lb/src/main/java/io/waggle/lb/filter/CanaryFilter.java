@@ -6,7 +6,7 @@ import io.waggle.lb.extension.Request;
 import io.waggle.lb.extension.Split;
 import io.waggle.lb.instance.Instance;
 import io.waggle.lb.instance.Version;
-import io.waggle.lb.rule.Schedule;
+import io.waggle.lb.rule.WeightedSchedule;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -138,7 +138,7 @@ public record CanaryFilter(List<CanaryRule> rules) implements DiscoveryFilter {
                             .distinct()
                             .toArray()))
             .toList();
-    Schedule schedule = Schedule.of(weights);
+    WeightedSchedule schedule = WeightedSchedule.of(weights);
     AtomicLong turns = new AtomicLong();
     // A retry takes no turn, or failures would shift the shares.
     return (request, occasion) ->

@@ -7,7 +7,10 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** One instance's results and the verdict on them. Every change of state is one compare-and-set. */
+/**
+ * One instance's results, and whether they isolate it. Every change of state is one
+ * compare-and-set.
+ */
 public final class Health {
   /** Stands for an admission so long ago that no ramp applies. */
   public static final long LONG_AGO = Long.MIN_VALUE / 2;
@@ -18,7 +21,7 @@ public final class Health {
   private final AtomicInteger failuresInARow = new AtomicInteger();
   private final AtomicInteger failedPingsAmongThem = new AtomicInteger();
   private final AtomicReference<@Nullable Isolation> isolation = new AtomicReference<>();
-  private final Silence silence;
+  private final HangDetector hangDetector;
   private volatile long admittedAt = LONG_AGO;
   private volatile boolean unreachable;
   private volatile boolean retired;
@@ -28,7 +31,7 @@ public final class Health {
   public Health(ServiceHealth service, String instance) {
     this.service = service;
     this.instance = instance;
-    this.silence = new Silence(service);
+    this.hangDetector = new HangDetector(service);
   }
 
   public ServiceHealth service() {
@@ -45,8 +48,8 @@ public final class Health {
     return admittedAt;
   }
 
-  public Silence silence() {
-    return silence;
+  public HangDetector hangDetector() {
+    return hangDetector;
   }
 
   /** Whether the instance has left, so that pools and the like should be let go. */
@@ -82,7 +85,7 @@ public final class Health {
     int inARow = count(failed, now);
     IsolationPolicy policy = service.policy();
     if (policy.enabled() && (failed || policy.errorPercentage() > 0)) {
-      String reason = verdict(inARow, lastMinute.counts(now), policy);
+      String reason = reasonToIsolate(inARow, lastMinute.counts(now), policy);
       if (reason != null) {
         isolate(Isolation.of(Isolation.Cause.FAILURES, reason, now));
       }
@@ -109,7 +112,7 @@ public final class Health {
       String reason = limit == 1 ? "a ping failed" : limit + " pings in a row failed";
       isolate(Isolation.of(Isolation.Cause.PINGS, reason, now));
     } else if (!current.failsPings()) {
-      move(current, current.withFailedPings(true));
+      transition(current, current.withFailedPings(true));
     }
   }
 
@@ -119,18 +122,14 @@ public final class Health {
     if (current != null && current.cause() == Isolation.Cause.PINGS) {
       readmit(current, "a ping passed", true, service.ticker().nanos());
     } else if (current != null && current.failsPings()) {
-      move(current, current.withFailedPings(false));
+      transition(current, current.withFailedPings(false));
     }
   }
 
-  private void isolate(Isolation verdict) {
-    if (move(null, verdict)) {
-      service.announce(
-          true,
-          instance,
-          verdict.reason(),
-          failuresInARow.get(),
-          lastMinute.counts(verdict.since()));
+  private void isolate(Isolation next) {
+    if (transition(null, next)) {
+      service.publishEvent(
+          true, instance, next.reason(), failuresInARow.get(), lastMinute.counts(next.since()));
     }
   }
 
@@ -140,15 +139,15 @@ public final class Health {
    */
   public void recordPing(boolean failed, long now) {
     if (!failed) {
-      int forgiven = failedPingsAmongThem.getAndSet(0);
-      failuresInARow.updateAndGet(count -> Math.max(0, count - forgiven));
+      int failedPings = failedPingsAmongThem.getAndSet(0);
+      failuresInARow.updateAndGet(count -> Math.max(0, count - failedPings));
     } else if (isolation.get() == null) {
       failedPingsAmongThem.incrementAndGet();
       record(true, now);
     }
   }
 
-  private static @Nullable String verdict(
+  private static @Nullable String reasonToIsolate(
       int inARow, SlidingWindow.Counts counts, IsolationPolicy policy) {
     if (counts.total() < policy.minResults()) {
       return null;
@@ -162,7 +161,7 @@ public final class Health {
   }
 
   private static boolean tooManyErrors(SlidingWindow.Counts counts, IsolationPolicy policy) {
-    return policy.errorPercentage() > 0 && counts.markedReach(policy.errorPercentage());
+    return policy.errorPercentage() > 0 && counts.markedAtLeast(policy.errorPercentage());
   }
 
   public boolean trialIsDue(long now) {
@@ -180,7 +179,7 @@ public final class Health {
       return null;
     }
     Isolation claimed = current.withTrial(true);
-    return move(current, claimed) ? claimed : null;
+    return transition(current, claimed) ? claimed : null;
   }
 
   public void abandonTrial(Isolation claimed) {
@@ -189,26 +188,28 @@ public final class Health {
 
   public void endTrial(Isolation claimed, boolean failed, long now) {
     Isolation current = isolation.get();
-    if (current == null || !isUnder(claimed, current)) {
+    if (current == null || !isSameTrial(claimed, current)) {
       return;
     }
     count(failed, now);
     if (failed) {
       changeTrial(claimed, tried -> tried.afterFailedTrial(now));
     } else if (!readmitIfRecovered(current, false, now)) {
-      changeTrial(claimed, tried -> tried.withTrial(false).waived());
+      changeTrial(claimed, tried -> tried.withTrial(false).withoutWait());
     }
   }
 
   /** Pings and peers may have changed other parts of the state since the trial was claimed. */
   private void changeTrial(Isolation claimed, UnaryOperator<Isolation> change) {
     Isolation current = isolation.get();
-    while (current != null && isUnder(claimed, current) && !move(current, change.apply(current))) {
+    while (current != null
+        && isSameTrial(claimed, current)
+        && !transition(current, change.apply(current))) {
       current = isolation.get();
     }
   }
 
-  private static boolean isUnder(Isolation claimed, Isolation current) {
+  private static boolean isSameTrial(Isolation claimed, Isolation current) {
     return current.onTrial() && current.since() == claimed.since();
   }
 
@@ -220,23 +221,23 @@ public final class Health {
     } else if (!current.byHand()) {
       count(failed, now);
       if (!failed && !readmitIfRecovered(current, true, now)) {
-        hastenTrial();
+        expediteTrial();
       }
     }
   }
 
   /** Makes the trial due as soon as the minimum time allows. */
-  public void hastenTrial() {
+  public void expediteTrial() {
     Isolation current = isolation.get();
     if (current != null && !current.byHand() && !current.onTrial() && current.shortWait() != 0) {
-      move(current, current.waived());
+      transition(current, current.withoutWait());
     }
   }
 
-  void expectBack() {
+  void expectRecovery() {
     Isolation current = isolation.get();
     if (current != null && !current.byHand()) {
-      move(current, current.expectedBack());
+      transition(current, current.withShortWait());
     }
   }
 
@@ -247,8 +248,8 @@ public final class Health {
     Isolation before =
         isolation.getAndUpdate(current -> current != null && current.byHand() ? current : manual);
     if (before == null || !before.byHand()) {
-      service.changed();
-      service.announce(
+      service.changes().add();
+      service.publishEvent(
           true, instance, manual.reason(), failuresInARow.get(), lastMinute.counts(now));
     }
   }
@@ -261,18 +262,18 @@ public final class Health {
     }
   }
 
-  private boolean readmit(Isolation current, String reason, boolean forget, long now) {
+  private boolean readmit(Isolation current, String reason, boolean clearWindow, long now) {
     SlidingWindow.Counts counts = lastMinute.counts(now);
     // Before the move, since the first results after it must not meet the old ones.
     admittedAt = now;
-    endRun();
-    if (forget) {
+    resetFailuresInARow();
+    if (clearWindow) {
       lastMinute.clear();
     }
-    if (!move(current, null)) {
+    if (!transition(current, null)) {
       return false;
     }
-    service.announce(false, instance, reason, 0, counts);
+    service.publishEvent(false, instance, reason, 0, counts);
     return true;
   }
 
@@ -295,22 +296,26 @@ public final class Health {
       return failuresInARow.incrementAndGet();
     }
     if (failuresInARow.get() != 0) {
-      endRun();
+      resetFailuresInARow();
     }
     return 0;
   }
 
-  private void endRun() {
+  private void resetFailuresInARow() {
     failuresInARow.set(0);
     failedPingsAmongThem.set(0);
   }
 
-  private boolean move(@Nullable Isolation from, @Nullable Isolation to) {
-    boolean moved = isolation.compareAndSet(from, to);
-    if (moved) {
+  private boolean transition(@Nullable Isolation from, @Nullable Isolation to) {
+    boolean changed = isolation.compareAndSet(from, to);
+    if (changed) {
       service.track(this);
-      service.changed();
+      if (from != null && to != null) {
+        service.changes().addTrialChange(this);
+      } else {
+        service.changes().add();
+      }
     }
-    return moved;
+    return changed;
   }
 }

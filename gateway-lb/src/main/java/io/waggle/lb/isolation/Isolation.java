@@ -61,12 +61,12 @@ public record Isolation(
   }
 
   /** Has one trial come as soon as the minimum time allows. */
-  Isolation waived() {
+  Isolation withoutWait() {
     return new Isolation(reason, cause, since, since, 0, onTrial, failsPings);
   }
 
   /** Has a trial come at once, and the next ones after waits that grow back to the usual one. */
-  Isolation expectedBack() {
+  Isolation withShortWait() {
     return new Isolation(reason, cause, since, since, FIRST_SHORT_WAIT, onTrial, failsPings);
   }
 }

@@ -6,7 +6,7 @@ import java.util.Set;
 /**
  * When to isolate an instance, and when to take it back.
  *
- * @param minResults results needed in the last minute before any verdict
+ * @param minResults results needed in the last minute before it may be isolated
  * @param failuresInARow 0 is off, as it is for {@code errorPercentage}
  */
 public record IsolationPolicy(
@@ -31,7 +31,7 @@ public record IsolationPolicy(
           Set.of(502, 503, 504));
 
   /** Whether results can isolate an instance at all. */
-  boolean judges() {
+  boolean isolatesOnResults() {
     return enabled && (failuresInARow > 0 || errorPercentage > 0);
   }
 

@@ -8,9 +8,8 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
 
-/** What the instances of one service share: the policy, and a count of their changes of state. */
+/** What the instances of one service share: the policy, and a log of their changes of state. */
 public final class ServiceHealth {
   /** Instances that are isolated within this time of each other have probably one cause. */
   private static final long TOGETHER_NANOS = TimeUnit.SECONDS.toNanos(10);
@@ -21,7 +20,7 @@ public final class ServiceHealth {
   private final String service;
   private final Ticker ticker;
   private final Events events;
-  private final AtomicInteger changes = new AtomicInteger();
+  private final ChangeLog changes = new ChangeLog();
   private final Set<Health> isolated = ConcurrentHashMap.newKeySet();
   private volatile long answeredAt = Health.LONG_AGO;
   private volatile IsolationPolicy policy = IsolationPolicy.DEFAULT;
@@ -32,9 +31,8 @@ public final class ServiceHealth {
     this.events = events;
   }
 
-  /** Differs whenever anything worked out from the instances' isolation may be out of date. */
-  public int changes() {
-    return changes.get();
+  public ChangeLog changes() {
+    return changes;
   }
 
   public IsolationPolicy policy() {
@@ -44,16 +42,16 @@ public final class ServiceHealth {
   public void setPolicy(IsolationPolicy next) {
     if (!next.equals(policy)) {
       policy = next;
-      changed();
+      changes.add();
     }
+  }
+
+  public int isolatedCount() {
+    return isolated.size();
   }
 
   public Ticker ticker() {
     return ticker;
-  }
-
-  void changed() {
-    changes.incrementAndGet();
   }
 
   void answered(long now) {
@@ -85,12 +83,12 @@ public final class ServiceHealth {
       Isolation theirs = peer.isolation();
       if (theirs != null
           && (allWereOut || Math.abs(theirs.since() - ended.since()) <= TOGETHER_NANOS)) {
-        peer.expectBack();
+        peer.expectRecovery();
       }
     }
   }
 
-  void announce(
+  void publishEvent(
       boolean isolated,
       String instance,
       String reason,
@@ -126,9 +124,9 @@ public final class ServiceHealth {
                 "failures",
                 lastMinute.marked()));
     if (isolated) {
-      events.bad(event);
+      events.warn(event);
     } else {
-      events.good(event);
+      events.info(event);
     }
   }
 }

@@ -1,25 +1,20 @@
 package io.waggle.lb.limit;
 
+import io.vertx.core.Context;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
-import io.vertx.core.internal.ContextInternal;
 import io.vertx.core.net.ClientSSLOptions;
 import io.vertx.core.net.ConnectOptions;
 import io.vertx.core.net.NetClient;
 import io.vertx.core.net.NetClientOptions;
-import io.vertx.core.net.NetSocket;
 import io.vertx.core.net.PemTrustOptions;
 import io.vertx.core.net.SocketAddress;
 import io.vertx.redis.client.Command;
-import io.vertx.redis.client.PoolOptions;
 import io.vertx.redis.client.RedisConnection;
 import io.vertx.redis.client.Request;
-import io.vertx.redis.client.impl.RESPParser;
-import io.vertx.redis.client.impl.RESPParserOptions;
-import io.vertx.redis.client.impl.RedisStandaloneConnection;
 import io.waggle.lb.connect.ClientTls;
-import java.io.IOException;
+import io.waggle.lb.transport.RedisProtocol;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
@@ -36,13 +31,13 @@ final class RedisConnector {
   /** Our commands are answered with a word, or with three numbers. */
   private static final int MAX_REPLY_SIZE = 4096;
 
-  private final ContextInternal context;
+  private final Context context;
   private final NetClient client;
   private final RedisServer server;
   private final int maxCalls;
 
   RedisConnector(Vertx vertx, RedisServer server, int maxCalls) {
-    this.context = (ContextInternal) vertx.getOrCreateContext();
+    this.context = vertx.getOrCreateContext();
     this.client =
         vertx.createNetClient(new NetClientOptions().setSslEngineOptions(ClientTls.jdkEngine()));
     this.server = server;
@@ -52,7 +47,7 @@ final class RedisConnector {
   Future<RedisConnection> open(InetAddress address) {
     return client
         .connect(optionsFor(address))
-        .map(this::speakOver)
+        .map(socket -> RedisProtocol.over(socket, context, maxCalls, MAX_REPLY_SIZE))
         .compose(
             opened ->
                 logIn(opened)
@@ -83,31 +78,10 @@ final class RedisConnector {
     return options.setSsl(true).setSslOptions(tls);
   }
 
-  private RedisConnection speakOver(NetSocket socket) {
-    RedisStandaloneConnection connection =
-        new RedisStandaloneConnection(
-            context.owner(), context, null, socket, new PoolOptions(), maxCalls, null, null, null);
-    RESPParserOptions bounds =
-        new RESPParserOptions().setMaxStringLength(MAX_REPLY_SIZE).setMaxMultiCount(MAX_REPLY_SIZE);
-    RESPParser parser = new RESPParser(connection, bounds);
-    socket
-        .handler(
-            bytes -> {
-              try {
-                parser.handle(bytes);
-              } catch (RuntimeException e) {
-                connection.fail(new IOException("it does not speak Redis's protocol", e));
-              }
-            })
-        .closeHandler(connection::end)
-        .exceptionHandler(connection::fail);
-    return connection;
-  }
-
   private Future<?> logIn(RedisConnection connection) {
     List<Buffer> credentials = server.url().credentials(server.password());
     if (credentials.isEmpty()) {
-      return context.succeededFuture();
+      return Future.succeededFuture();
     }
     Request auth = Request.cmd(Command.AUTH);
     credentials.forEach(auth::arg);

@@ -89,7 +89,7 @@ final class RedisLink {
    * The counter whose call failed last. Until it passes, Redis is not up: an ACL or a key may let
    * the check through, and fail this call each time.
    */
-  private Counter suspect = CHECK;
+  private Counter lastFailed = CHECK;
 
   private record Counter(String key, Rate rate) {}
 
@@ -127,8 +127,8 @@ final class RedisLink {
   }
 
   /** After a reload, the limit whose call has failed may be gone. */
-  void forgetSuspect() {
-    suspect = CHECK;
+  void forgetLastFailed() {
+    lastFailed = CHECK;
   }
 
   /** Asks for {@code wanted} permits, of which requests are waiting for {@code needed}. */
@@ -179,7 +179,7 @@ final class RedisLink {
               connection = opened;
               trouble = "";
               lastRefusal = "";
-              events.good(event("Rate limits are shared through Redis at " + server, true));
+              events.info(event("Rate limits are shared through Redis at " + server, true));
             },
             this::report);
   }
@@ -197,7 +197,8 @@ final class RedisLink {
                     .timeout(RedisConnector.TIMEOUT_MILLIS, TimeUnit.MILLISECONDS)
                     .compose(
                         checked ->
-                            call(opened, suspect, 0, 0).timeout(CALL_MILLIS, TimeUnit.MILLISECONDS))
+                            call(opened, lastFailed, 0, 0)
+                                .timeout(CALL_MILLIS, TimeUnit.MILLISECONDS))
                     .onFailure(cause -> opened.close())
                     .map(opened));
   }
@@ -205,7 +206,7 @@ final class RedisLink {
   private void lose(RedisConnection lost, Counter failed, Throwable cause) {
     if (lost.equals(connection)) {
       connection = null;
-      suspect = failed;
+      lastFailed = failed;
       report(cause);
       lost.close();
     }
@@ -217,18 +218,18 @@ final class RedisLink {
         cause instanceof TimeoutException
             ? "it does not answer in time"
             : requireNonNullElse(cause.getMessage(), cause.getClass().getSimpleName());
-    boolean news = trouble.isEmpty();
+    boolean changed = trouble.isEmpty();
     if (cause instanceof Response && !reason.equals(lastRefusal)) {
       lastRefusal = reason;
-      news = true;
+      changed = true;
     }
     trouble =
         "Redis at "
             + server
             + " is away, so this gateway enforces its rate limits alone: "
             + reason;
-    if (news) {
-      events.bad(event(trouble, false));
+    if (changed) {
+      events.warn(event(trouble, false));
     }
   }
 

@@ -59,14 +59,14 @@ public record RedisUrl(
    * Returns the arguments of AUTH, or none. A single word before the {@code @} is the password,
    * unless that is given apart.
    *
-   * @param passwordApart for a URL that has none, or empty
+   * @param separatePassword for a URL that has none, or empty
    */
-  List<Buffer> credentials(String passwordApart) {
+  List<Buffer> credentials(String separatePassword) {
     int colon = userInfo.indexOf(':');
-    boolean onlyUser = colon < 0 && !passwordApart.isEmpty();
+    boolean onlyUser = colon < 0 && !separatePassword.isEmpty();
     Buffer user = unescape(onlyUser ? userInfo : userInfo.substring(0, Math.max(0, colon)));
     Buffer written = unescape(onlyUser ? "" : userInfo.substring(colon + 1));
-    Buffer password = written.length() > 0 ? written : Buffer.buffer(passwordApart);
+    Buffer password = written.length() > 0 ? written : Buffer.buffer(separatePassword);
     if (user.length() > 0) {
       return List.of(user, password);
     }

@@ -18,15 +18,15 @@ import java.util.function.Consumer;
 public final class SharedLimits extends VerticleBase {
   private static final long START_SECONDS = 3;
 
-  /** An allowance with its key and its empty queue. */
-  private static final int ALLOWANCE_BYTES = 240;
+  /** One client's permits, with their key and an empty queue. */
+  private static final int PERMITS_BYTES = 240;
 
   private final RedisServer server;
   private final Ticker ticker;
   private final Events events;
   private final Bulkhead waiting = new Bulkhead();
-  private final ClientTable<Allowance> clients =
-      new ClientTable<>(ALLOWANCE_BYTES, allowance -> false);
+  private final ClientTable<SharedPermits> clients =
+      new ClientTable<>(PERMITS_BYTES, permits -> false);
   private RedisLink link;
   private Disposable reloads;
 
@@ -40,7 +40,7 @@ public final class SharedLimits extends VerticleBase {
   @Override
   public Future<?> start() {
     link = new RedisLink(vertx, server, events);
-    reloads = ReloadEvents.follow(events, context, link::forgetSuspect);
+    reloads = ReloadEvents.follow(events, context, link::forgetLastFailed);
     return link.keepUp().timeout(START_SECONDS, TimeUnit.SECONDS).otherwiseEmpty();
   }
 
@@ -59,19 +59,19 @@ public final class SharedLimits extends VerticleBase {
     return link.trouble();
   }
 
-  /** Returns a new allowance for a limit's single counter. */
-  public Allowance allowance(String key) {
-    return new Allowance(key, this);
+  /** Returns new permits for a limit's single counter. */
+  public SharedPermits permits(String key) {
+    return new SharedPermits(key, this);
   }
 
   /** Redis sees only a hash, since a client's key may be its credential. */
-  public Allowance ofClient(String key) {
+  public SharedPermits ofClient(String key) {
     return clients
         .entries()
-        .computeIfAbsent(StableHash.of(key), hash -> allowance("client:" + Long.toHexString(hash)));
+        .computeIfAbsent(StableHash.of(key), hash -> permits("client:" + Long.toHexString(hash)));
   }
 
-  public Optional<Allowance> peekClient(String key) {
+  public Optional<SharedPermits> peekClient(String key) {
     return Optional.ofNullable(clients.peek(StableHash.of(key)));
   }
 
@@ -93,11 +93,11 @@ public final class SharedLimits extends VerticleBase {
 
   /** Bounds the requests that wait for Redis. One that finds no place fails at once. */
   Future<Long> admitWaiter(Consumer<Promise<Long>> enqueue) {
-    if (!waiting.enter(RedisLink.MAX_CALLS)) {
+    if (!waiting.tryAcquire(RedisLink.MAX_CALLS)) {
       return Future.failedFuture("too many requests are waiting for Redis");
     }
     Promise<Long> answer = Promise.promise();
     later(() -> enqueue.accept(answer));
-    return answer.future().andThen(done -> waiting.leave());
+    return answer.future().andThen(done -> waiting.release());
   }
 }

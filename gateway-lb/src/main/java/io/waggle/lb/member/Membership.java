@@ -4,7 +4,7 @@ import io.waggle.lb.instance.Instance;
 import io.waggle.lb.instance.InstanceStatus;
 import io.waggle.lb.isolation.Health;
 import io.waggle.lb.isolation.ServiceHealth;
-import io.waggle.lb.registry.Listing;
+import io.waggle.lb.registry.ListedInstance;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -22,11 +22,11 @@ public record Membership(List<Member> members) {
    * Returns the membership that follows this one. An instance that keeps its id and address keeps
    * its stats; the stats of the others are retired. If nothing differs, the result is this object.
    */
-  public Membership next(List<Listing> listings, ServiceHealth health) {
+  public Membership next(List<ListedInstance> listings, ServiceHealth health) {
     Map<String, Member> leaving = new HashMap<>();
     members.forEach(member -> leaving.put(member.instance().id(), member));
     List<Member> next = new ArrayList<>(listings.size());
-    for (Listing listing : onePerId(listings)) {
+    for (ListedInstance listing : onePerId(listings)) {
       Instance instance = listing.instance();
       Member known = leaving.get(instance.id());
       if (known != null && known.instance().endpoint().equals(instance.endpoint())) {
@@ -44,7 +44,7 @@ public record Membership(List<Member> members) {
     return members.stream().filter(member -> member.instance().id().equals(id)).findFirst();
   }
 
-  private static Member changed(Member known, Listing listing) {
+  private static Member changed(Member known, ListedInstance listing) {
     if (known.instance().equals(listing.instance()) && known.source().equals(listing.source())) {
       return known;
     }
@@ -57,7 +57,7 @@ public record Membership(List<Member> members) {
   /**
    * A service's first instances have nobody to leave their share to, so they do not start slowly.
    */
-  private Member joined(Listing listing, ServiceHealth service) {
+  private Member joined(ListedInstance listing, ServiceHealth service) {
     Health health = new Health(service, listing.instance().id());
     if (!members.isEmpty()) {
       health.markNew();
@@ -66,10 +66,10 @@ public record Membership(List<Member> members) {
   }
 
   /** Where two sources list one id, the choice must not depend on the registry's order. */
-  private static Collection<Listing> onePerId(List<Listing> listings) {
-    SortedMap<String, Listing> byId = new TreeMap<>();
-    for (Listing listing : listings) {
-      byId.merge(listing.instance().id(), listing, Listing::prevailing);
+  private static Collection<ListedInstance> onePerId(List<ListedInstance> listings) {
+    SortedMap<String, ListedInstance> byId = new TreeMap<>();
+    for (ListedInstance listing : listings) {
+      byId.merge(listing.instance().id(), listing, ListedInstance::preferred);
     }
     return byId.values();
   }

@@ -4,7 +4,10 @@ import io.waggle.lb.isolation.Health;
 import io.waggle.lb.isolation.Isolation;
 import org.jspecify.annotations.Nullable;
 
-/** A member chosen for one attempt. Whoever holds a pick must {@link #judge} it exactly once. */
+/**
+ * A member chosen for one attempt. Whoever holds a pick must {@link #record} its outcome exactly
+ * once.
+ */
 public final class Pick {
   private final Member member;
   private final Kind kind;
@@ -36,7 +39,7 @@ public final class Pick {
     return member.stats().health().service().policy().isFailure(status);
   }
 
-  /** Frees the trial for another request. Returns the pick to judge in this one's place. */
+  /** Frees the trial for another request. Returns the pick to use in this one's place. */
   public Pick withoutTrial() {
     if (trial == null) {
       return this;
@@ -45,7 +48,7 @@ public final class Pick {
     return new Pick(member, Kind.DESPITE_ISOLATION, null);
   }
 
-  public void judge(Outcome outcome, long now) {
+  public void record(Outcome outcome, long now) {
     Health health = member.stats().health();
     boolean failed = outcome == Outcome.FAILURE;
     if (failed) {

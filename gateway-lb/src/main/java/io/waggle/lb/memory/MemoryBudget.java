@@ -1,5 +1,6 @@
 package io.waggle.lb.memory;
 
+import io.waggle.lb.transport.DirectMemory;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -44,10 +45,7 @@ public final class MemoryBudget {
    */
   public static MemoryBudget ofThisProcess() {
     long heap = Runtime.getRuntime().maxMemory() - OWN_NEEDS;
-    return new MemoryBudget(
-        Math.max(
-            SMALLEST,
-            Math.min(heap, io.netty.util.internal.PlatformDependent.maxDirectMemory()) / 2));
+    return new MemoryBudget(Math.max(SMALLEST, Math.min(heap, DirectMemory.maxBytes()) / 2));
   }
 
   public long limit() {

@@ -36,11 +36,11 @@ public final class TableKeeper {
       lastSweep = ticker.nanos();
       tables.forEach(ClientTable::removeEnded);
     }
-    long bytes = weigh(tables, Long.MAX_VALUE);
+    long bytes = bytesOf(tables, Long.MAX_VALUE);
     if (!fits(bytes)) {
       long entries = entriesForEach(tables);
       tables.forEach(table -> table.trimTo(entries));
-      bytes = weigh(tables, entries);
+      bytes = bytesOf(tables, entries);
     }
     budget.charge(bytes - charged);
     charged = bytes;
@@ -52,7 +52,7 @@ public final class TableKeeper {
     long tooMany = ClientTable.MAX_ENTRIES + 1L;
     while (tooMany - fitting > 1) {
       long middle = (fitting + tooMany) / 2;
-      if (fits(weigh(tables, middle))) {
+      if (fits(bytesOf(tables, middle))) {
         fitting = middle;
       } else {
         tooMany = middle;
@@ -67,7 +67,7 @@ public final class TableKeeper {
         || budget.hasRoom(bytes + bytes / 2 - charged, MemoryBudget.Need.OPTIONAL);
   }
 
-  private static long weigh(Collection<ClientTable<?>> tables, long entriesForEach) {
+  private static long bytesOf(Collection<ClientTable<?>> tables, long entriesForEach) {
     long bytes = 0;
     for (ClientTable<?> table : tables) {
       bytes += Math.min(table.size(), entriesForEach) * table.bytesEach();

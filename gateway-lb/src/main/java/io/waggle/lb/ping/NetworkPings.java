@@ -5,6 +5,7 @@ import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.core.http.HttpClientAgent;
 import io.vertx.core.http.RequestOptions;
+import io.vertx.core.net.HostAndPort;
 import io.vertx.core.net.NetClient;
 import io.vertx.core.net.NetClientOptions;
 import io.vertx.core.net.SocketAddress;
@@ -57,10 +58,12 @@ public final class NetworkPings implements Function<PingPolicy, MicroserviceInst
   }
 
   private Future<Boolean> get(Endpoint endpoint, PingPolicy policy) {
+    // Not as a Host header, which HTTP/2 would send beside an :authority of its own.
+    String host = policy.host().isEmpty() ? HostHeader.of(endpoint) : policy.host();
+    HostAndPort authority = HostAndPort.parseAuthority(host, -1);
     RequestOptions request =
         new RequestOptions()
             .setURI(policy.path())
-            .putHeader("Host", policy.host().isEmpty() ? HostHeader.of(endpoint) : policy.host())
             .putHeader("User-Agent", "waggle-ping")
             .setIdleTimeout(Pinger.TIMEOUT.toMillis());
     return dialer
@@ -76,7 +79,8 @@ public final class NetworkPings implements Function<PingPolicy, MicroserviceInst
             connection ->
                 connection
                     .request(request)
-                    .compose(call -> call.exceptionHandler(ignored -> {}).send())
+                    .compose(
+                        call -> call.authority(authority).exceptionHandler(ignored -> {}).send())
                     .map(response -> response.exceptionHandler(ignored -> {}).statusCode() < 400)
                     .onComplete(done -> connection.close()));
   }

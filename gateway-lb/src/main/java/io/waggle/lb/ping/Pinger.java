@@ -45,7 +45,7 @@ public final class Pinger {
   private volatile long lastTick;
   private volatile long pauseEnded = Long.MIN_VALUE;
 
-  private record Ping(CompletableFuture<Boolean> verdict, long deadline) {}
+  private record Ping(CompletableFuture<Boolean> result, long deadline) {}
 
   public Pinger(
       Function<PingPolicy, MicroserviceInstancePing> builtIn,
@@ -57,7 +57,7 @@ public final class Pinger {
   }
 
   /** Pings those of a service's members whose moment lies after {@code from} and by {@code to}. */
-  @SuppressWarnings("FutureReturnValueIgnored") // The verdict is recorded however it ends.
+  @SuppressWarnings("FutureReturnValueIgnored") // The result is recorded however it ends.
   public void tick(String service, List<Member> members, PingPolicy policy, long from, long to) {
     lastTick = to;
     long interval = policy.interval().toNanos();
@@ -72,12 +72,12 @@ public final class Pinger {
       if (needsPing(member, policy, to)
           && !underWay.containsKey(stats)
           && underWay.size() < MAX_UNDER_WAY) {
-        CompletableFuture<Boolean> verdict = check(service, member.instance(), policy);
-        underWay.put(stats, new Ping(verdict, to + TIMEOUT.toNanos()));
-        verdict.whenComplete(
-            (well, failure) -> {
+        CompletableFuture<Boolean> result = check(service, member.instance(), policy);
+        underWay.put(stats, new Ping(result, to + TIMEOUT.toNanos()));
+        result.whenComplete(
+            (healthy, failure) -> {
               underWay.remove(stats);
-              boolean passed = Boolean.TRUE.equals(well);
+              boolean passed = Boolean.TRUE.equals(healthy);
               if (!stats.retired() && (passed || !(Shortage.caused(failure) || pausedSince(to)))) {
                 record(stats.health(), passed, policy);
               }
@@ -109,7 +109,7 @@ public final class Pinger {
     underWay.values().stream()
         .filter(ping -> now >= ping.deadline())
         .toList()
-        .forEach(ping -> ping.verdict().complete(false));
+        .forEach(ping -> ping.result().complete(false));
   }
 
   private CompletableFuture<Boolean> check(String service, Instance instance, PingPolicy policy) {
@@ -132,21 +132,21 @@ public final class Pinger {
     }
   }
 
-  private void record(Health health, boolean well, PingPolicy policy) {
+  private void record(Health health, boolean healthy, PingPolicy policy) {
     boolean byTcp = policy.path().isEmpty();
-    if (well) {
+    if (healthy) {
       health.pingPassed();
       if (!byTcp || health.isUnreachable()) {
-        health.hastenTrial();
+        health.expediteTrial();
       }
     }
     if (byTcp) {
-      health.setUnreachable(!well);
+      health.setUnreachable(!healthy);
     }
     if (policy.failures() > 0) {
-      health.recordHealthCheck(!well, policy.failures(), ticker.nanos());
+      health.recordHealthCheck(!healthy, policy.failures(), ticker.nanos());
     } else {
-      health.recordPing(!well, ticker.nanos());
+      health.recordPing(!healthy, ticker.nanos());
     }
   }
 }

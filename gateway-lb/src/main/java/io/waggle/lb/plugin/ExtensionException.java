@@ -10,13 +10,17 @@ public final class ExtensionException extends RuntimeException {
     super("the extension " + nameOf(extension) + " failed: " + cause + at(cause), cause);
   }
 
+  public ExtensionException(Object extension, String fault) {
+    super("the extension " + nameOf(extension) + " failed: " + fault);
+  }
+
   /** Runs an extension's code. A missing class or a runaway recursion is its fault too. */
   public static <T> T guard(Object extension, Supplier<T> call) {
     try {
       return requireNonNull(call.get(), "it returned null");
     } catch (ExtensionException e) {
       throw e;
-    } catch (Exception | LinkageError | AssertionError | StackOverflowError e) {
+    } catch (Exception | Error e) {
       throw new ExtensionException(extension, e);
     }
   }

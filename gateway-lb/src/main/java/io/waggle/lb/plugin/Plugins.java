@@ -68,13 +68,13 @@ public final class Plugins {
    */
   public static Plugins load(Optional<Path> folder) {
     ClassLoader own = Plugins.class.getClassLoader();
-    try {
-      return new Plugins(folder.isEmpty() ? own : new URLClassLoader(jarsIn(folder.get()), own));
-    } catch (ServiceConfigurationError | LinkageError | ExtensionException e) {
-      String cause =
-          e instanceof ServiceConfigurationError && e.getCause() != null ? ": " + e.getCause() : "";
-      throw new IllegalArgumentException("a plugin cannot be loaded: " + e.getMessage() + cause, e);
-    }
+    return loading(
+        () -> new Plugins(folder.isEmpty() ? own : new URLClassLoader(jarsIn(folder.get()), own)));
+  }
+
+  /** Returns no extensions at all, not even those on the class path. */
+  public static Plugins none() {
+    return new Plugins(ClassLoader.getPlatformClassLoader());
   }
 
   private static URL[] jarsIn(Path folder) {
@@ -97,6 +97,21 @@ public final class Plugins {
       return jars.toArray(URL[]::new);
     } catch (IOException e) {
       throw new IllegalArgumentException("cannot read " + reading + ": " + e.getMessage(), e);
+    }
+  }
+
+  /** Makes the extensions of a further kind, or throws IllegalArgumentException. */
+  public <T> List<T> load(Class<T> kind) {
+    return loading(() -> find(kind));
+  }
+
+  private static <T> T loading(Supplier<T> action) {
+    try {
+      return action.get();
+    } catch (ServiceConfigurationError | LinkageError | ExtensionException e) {
+      String cause =
+          e instanceof ServiceConfigurationError && e.getCause() != null ? ": " + e.getCause() : "";
+      throw new IllegalArgumentException("a plugin cannot be loaded: " + e.getMessage() + cause, e);
     }
   }
 

@@ -44,13 +44,13 @@ public final class InstanceRegistry {
   private final ServiceDiscovery discovery;
   private final MessageConsumer<JsonObject> announcements;
   private final Flowable<Set<String>> changes;
-  private final Map<Shelf, Map<Instance, String>> registrations = new HashMap<>();
+  private final Map<ListingKey, Map<Instance, String>> registrations = new HashMap<>();
 
   /** The read of other publishers' records, until one of them announces a change. */
-  private @Nullable Future<Map<String, List<Listing>>> imports;
+  private @Nullable Future<Map<String, List<ListedInstance>>> imports;
 
   /** Whose list of which service's instances. */
-  private record Shelf(String source, String service) {}
+  private record ListingKey(String source, String service) {}
 
   public InstanceRegistry(Vertx vertx) {
     ServiceDiscoveryOptions options = new ServiceDiscoveryOptions().setUsageAddress(null);
@@ -96,11 +96,12 @@ public final class InstanceRegistry {
    * differ.
    */
   public Future<Void> replace(String source, String service, List<Instance> instances) {
-    Shelf shelf = new Shelf(source, service);
-    Map<Instance, String> stale = requireNonNullElse(registrations.remove(shelf), new HashMap<>());
+    ListingKey listingKey = new ListingKey(source, service);
+    Map<Instance, String> stale =
+        requireNonNullElse(registrations.remove(listingKey), new HashMap<>());
     Map<Instance, String> current = new LinkedHashMap<>();
     if (!instances.isEmpty()) {
-      registrations.put(shelf, current);
+      registrations.put(listingKey, current);
     }
     List<Future<?>> steps = new ArrayList<>();
     for (Instance instance : new LinkedHashSet<>(instances)) {
@@ -110,7 +111,7 @@ public final class InstanceRegistry {
       } else {
         steps.add(
             discovery
-                .publish(toRecord(shelf, instance))
+                .publish(toRecord(listingKey, instance))
                 .onSuccess(published -> current.put(instance, published.getRegistration())));
       }
     }
@@ -119,11 +120,11 @@ public final class InstanceRegistry {
   }
 
   /** Returns what all sources list, by service. */
-  public Future<Map<String, List<Listing>>> lookup(Predicate<String> wanted) {
+  public Future<Map<String, List<ListedInstance>>> lookup(Predicate<String> wanted) {
     return readImports()
         .map(
             imported -> {
-              Map<String, List<Listing>> services = new HashMap<>();
+              Map<String, List<ListedInstance>> services = new HashMap<>();
               imported.forEach(
                   (service, listings) -> {
                     if (wanted.test(service)) {
@@ -131,20 +132,22 @@ public final class InstanceRegistry {
                     }
                   });
               registrations.forEach(
-                  (shelf, published) -> {
-                    if (wanted.test(shelf.service())) {
-                      List<Listing> listings =
-                          services.computeIfAbsent(shelf.service(), name -> new ArrayList<>());
+                  (listingKey, published) -> {
+                    if (wanted.test(listingKey.service())) {
+                      List<ListedInstance> listings =
+                          services.computeIfAbsent(listingKey.service(), name -> new ArrayList<>());
                       published
                           .keySet()
-                          .forEach(instance -> listings.add(new Listing(shelf.source(), instance)));
+                          .forEach(
+                              instance ->
+                                  listings.add(new ListedInstance(listingKey.source(), instance)));
                     }
                   });
               return services;
             });
   }
 
-  private Future<Map<String, List<Listing>>> readImports() {
+  private Future<Map<String, List<ListedInstance>>> readImports() {
     if (imports == null || imports.failed()) {
       imports =
           discovery
@@ -173,18 +176,18 @@ public final class InstanceRegistry {
     return announcements.unregister();
   }
 
-  private static Record toRecord(Shelf shelf, Instance instance) {
+  private static Record toRecord(ListingKey listingKey, Instance instance) {
     Endpoint endpoint = instance.endpoint();
-    JsonObject metadata = InstanceJson.write(instance).put(OWN, shelf.source());
+    JsonObject metadata = InstanceJson.write(instance).put(OWN, listingKey.source());
     return HttpEndpoint.createRecord(
-        shelf.service(), endpoint.host(), endpoint.port(), "/", metadata);
+        listingKey.service(), endpoint.host(), endpoint.port(), "/", metadata);
   }
 
-  private static Map<String, List<Listing>> byService(List<Record> records) {
-    Map<String, List<Listing>> services = new HashMap<>();
+  private static Map<String, List<ListedInstance>> byService(List<Record> records) {
+    Map<String, List<ListedInstance>> services = new HashMap<>();
     for (Record found : records) {
       try {
-        Listing listing = toListing(found);
+        ListedInstance listing = toListing(found);
         services.computeIfAbsent(found.getName(), name -> new ArrayList<>()).add(listing);
       } catch (IllegalArgumentException | ClassCastException e) {
         LOG.warn("Skipping a record of service {}: {}", found.getName(), e.getMessage());
@@ -194,7 +197,7 @@ public final class InstanceRegistry {
   }
 
   /** Reads an HTTP endpoint record, whose metadata may hold an instance's keys. */
-  private static Listing toListing(Record found) {
+  private static ListedInstance toListing(Record found) {
     JsonObject location = requireNonNullElse(found.getLocation(), JsonObject.of());
     String url = location.getString(Record.ENDPOINT, "");
     String host = location.getString("host", "");
@@ -202,6 +205,7 @@ public final class InstanceRegistry {
       // HttpEndpoint leaves the brackets out of the URL that it makes.
       url = url.replace("://" + host + ":", "://[" + host + "]:");
     }
-    return new Listing("discovery", InstanceJson.read(found.getMetadata().copy().put("url", url)));
+    return new ListedInstance(
+        "discovery", InstanceJson.read(found.getMetadata().copy().put("url", url)));
   }
 }

@@ -13,7 +13,7 @@ import java.util.regex.Pattern;
 public record ClientKey(Kind kind, String name) {
   public static final ClientKey IP = new ClientKey(Kind.IP, "");
 
-  private static final int MAX_NAMESAKES = 4;
+  private static final int MAX_COOKIES_OF_ONE_NAME = 4;
   private static final Pattern NAMED =
       Pattern.compile("(?i)(header|cookie) *: *([\\w!#$%&'*+.^`|~-]+)");
 
@@ -53,7 +53,7 @@ public record ClientKey(Kind kind, String name) {
   List<String> sessionsIn(Request request) {
     List<String> ids =
         kind == Kind.COOKIE
-            ? cookiesIn(request, MAX_NAMESAKES)
+            ? cookiesIn(request, MAX_COOKIES_OF_ONE_NAME)
             : new ArrayList<>(List.of(valueIn(request)));
     if (kind == Kind.COOKIE) {
       ids.replaceAll(ClientKey::unquoted);

@@ -25,7 +25,7 @@ final class RoundRobin implements Rule {
       weights[i] = members[i].instance().weight();
       hash = 31 * hash + members[i].instance().id().hashCode();
     }
-    Schedule schedule = Schedule.of(weights);
+    WeightedSchedule schedule = WeightedSchedule.of(weights);
     int slot = Math.floorMod(hash, turns.length());
     return request -> members[schedule.indexAt(turns.getAndIncrement(slot))];
   }

@@ -1,7 +1,7 @@
 package io.waggle.lb.rule;
 
 import io.waggle.lb.extension.Rule;
-import io.waggle.lb.time.Chance;
+import io.waggle.lb.time.RandomSource;
 import io.waggle.lb.time.Ticker;
 import java.time.Duration;
 import java.util.Random;
@@ -52,7 +52,7 @@ public record RulePolicy(Kind kind, Duration slowStart) {
   public record Custom(String name, Supplier<Rule> maker) implements Kind {}
 
   /** Returns the policy without the settings that may change while its sessions go on. */
-  public RulePolicy untuned() {
+  public RulePolicy sessionKey() {
     return new RulePolicy(
         kind instanceof Sticky sticky
             ? new Sticky(new SessionStickiness.Policy(sticky.policy().key(), "", Duration.ZERO, 0))
@@ -63,12 +63,12 @@ public record RulePolicy(Kind kind, Duration slowStart) {
   /**
    * Makes the rule. Slow start spares what is tied to an instance: sessions, and hashed keys.
    *
-   * @param earlier a rule of the same {@link #untuned} policy, whose sessions go on
+   * @param earlier a rule of the same {@link #sessionKey} policy, whose sessions go on
    */
-  public Rule create(Ticker ticker, Chance chance, @Nullable Rule earlier) {
+  public Rule create(Ticker ticker, RandomSource random, @Nullable Rule earlier) {
     UnaryOperator<Rule> ramped =
         rule ->
-            slowStart.isZero() ? rule : new SlowStart(rule, slowStart.toNanos(), ticker, chance);
+            slowStart.isZero() ? rule : new SlowStart(rule, slowStart.toNanos(), ticker, random);
     if (kind instanceof Sticky sticky) {
       return sticky(sticky.policy(), ramped.apply(new RoundRobin()), ticker, earlier);
     }
@@ -78,17 +78,17 @@ public record RulePolicy(Kind kind, Duration slowStart) {
     return ramped.apply(
         kind instanceof Custom custom
             ? new GuardedRule(custom.name(), custom.maker())
-            : plain((Plain) kind, ticker, chance));
+            : plain((Plain) kind, ticker, random));
   }
 
   private static Rule sticky(
-      SessionStickiness.Policy policy, Rule forNewcomers, Ticker ticker, @Nullable Rule earlier) {
+      SessionStickiness.Policy policy, Rule forNewSessions, Ticker ticker, @Nullable Rule earlier) {
     Rule byKey =
         policy.key() == null
-            ? forNewcomers
+            ? forNewSessions
             : new SessionStickiness(
                 policy,
-                forNewcomers,
+                forNewSessions,
                 ticker,
                 earlier instanceof SessionCookie cookie ? cookie.withoutCookie() : earlier);
     if (policy.cookie().isEmpty()) {
@@ -105,17 +105,17 @@ public record RulePolicy(Kind kind, Duration slowStart) {
         "");
   }
 
-  private static Rule plain(Plain plain, Ticker ticker, Chance chance) {
+  private static Rule plain(Plain plain, Ticker ticker, RandomSource random) {
     return switch (plain) {
       case RoundRobin -> new RoundRobin();
       case Random ->
           candidates -> {
-            Lottery lottery = Lottery.byWeight(candidates);
-            return request -> lottery.draw(chance);
+            WeightedRandom sampler = WeightedRandom.byWeight(candidates);
+            return request -> sampler.draw(random);
           };
-      case WeightedResponse -> new WeightedResponse(ticker, chance);
-      case LeastRequest -> TwoChoices.leastRequest(chance);
-      case PeakEwma -> TwoChoices.peakEwma(chance);
+      case WeightedResponse -> new WeightedResponse(ticker, random);
+      case LeastRequest -> TwoChoices.leastRequest(random);
+      case PeakEwma -> TwoChoices.peakEwma(random);
     };
   }
 }

@@ -68,17 +68,17 @@ public final class SessionCookie implements StickyRule {
 
   @Override
   public Picker among(List<Candidate> candidates) {
-    return new Tickets(candidates);
+    return new CookiePicker(candidates);
   }
 
   @Override
-  public void onResponse(Request request, Candidate answerer, MultiMap headers, boolean secure) {
+  public void onResponse(Request request, Candidate responder, MultiMap headers, boolean secure) {
     if (withoutCookie instanceof StickyRule byKey) {
-      byKey.onResponse(request, answerer, headers, secure);
+      byKey.onResponse(request, responder, headers, secure);
     }
-    long mark = markOf(answerer);
-    Long held = markIn(request);
-    if (held != null && held == mark) {
+    long instanceHash = instanceHashOf(responder);
+    Long held = instanceHashIn(request);
+    if (held != null && held == instanceHash) {
       return;
     }
     if (held != null) {
@@ -86,7 +86,7 @@ public final class SessionCookie implements StickyRule {
     }
     List<String> tickets = new ArrayList<>(ticketsIn(request));
     tickets.removeIf(ticket -> ticket.startsWith(prefix));
-    tickets.add(0, prefix + HexFormat.of().toHexDigits(mark));
+    tickets.add(0, prefix + HexFormat.of().toHexDigits(instanceHash));
     headers.add(
         HttpHeaders.SET_COOKIE,
         cookie.name()
@@ -102,8 +102,8 @@ public final class SessionCookie implements StickyRule {
     if (failuresInARow == 0 || (!failed && failing.table.size() == 0)) {
       return;
     }
-    Long held = markIn(request);
-    if (held == null || held != markOf(candidate)) {
+    Long held = instanceHashIn(request);
+    if (held == null || held != instanceHashOf(candidate)) {
       return;
     }
     if (failed) {
@@ -144,11 +144,11 @@ public final class SessionCookie implements StickyRule {
         .toList();
   }
 
-  private long markOf(Candidate candidate) {
+  private long instanceHashOf(Candidate candidate) {
     return StableHash.mix(salt + StableHash.of(candidate.instance().id()));
   }
 
-  private @Nullable Long markIn(Request request) {
+  private @Nullable Long instanceHashIn(Request request) {
     for (String ticket : ticketsIn(request)) {
       if (ticket.startsWith(prefix)) {
         return HexFormat.fromHexDigitsToLong(ticket, SERVICE_DIGITS, TICKET_DIGITS);
@@ -171,35 +171,35 @@ public final class SessionCookie implements StickyRule {
   }
 
   /** All clients of an instance have the same ticket, so the address tells them apart. */
-  private static long clientOf(Request request, long mark) {
-    return mark ^ StableHash.of(request.clientAddress());
+  private static long clientOf(Request request, long instanceHash) {
+    return instanceHash ^ StableHash.of(request.clientAddress());
   }
 
-  private boolean hasFailed(Request request, long mark) {
+  private boolean hasFailed(Request request, long instanceHash) {
     Session session =
-        failing.table.size() == 0 ? null : failing.table.peek(clientOf(request, mark));
+        failing.table.size() == 0 ? null : failing.table.peek(clientOf(request, instanceHash));
     return session != null && session.failuresInARow.get() >= failuresInARow;
   }
 
-  private final class Tickets implements Picker {
+  private final class CookiePicker implements Picker {
     private final List<Candidate> candidates;
-    private final Map<Long, Candidate> byMark = new HashMap<>();
-    private final Picker newcomers;
+    private final Map<Long, Candidate> byInstanceHash = new HashMap<>();
+    private final Picker newSessions;
 
-    Tickets(List<Candidate> candidates) {
+    CookiePicker(List<Candidate> candidates) {
       this.candidates = candidates;
-      candidates.forEach(candidate -> byMark.put(markOf(candidate), candidate));
-      newcomers = withoutCookie.among(candidates);
+      candidates.forEach(candidate -> byInstanceHash.put(instanceHashOf(candidate), candidate));
+      newSessions = withoutCookie.among(candidates);
     }
 
     @Override
     public Candidate pick(Request request) {
-      Long mark = markIn(request);
-      Candidate named = mark == null ? null : byMark.get(mark);
-      if (mark == null || named == null) {
-        return newcomers.pick(request);
+      Long instanceHash = instanceHashIn(request);
+      Candidate named = instanceHash == null ? null : byInstanceHash.get(instanceHash);
+      if (instanceHash == null || named == null) {
+        return newSessions.pick(request);
       }
-      if (!hasFailed(request, mark) || candidates.size() == 1) {
+      if (!hasFailed(request, instanceHash) || candidates.size() == 1) {
         return named;
       }
       return withoutCookie
@@ -209,11 +209,13 @@ public final class SessionCookie implements StickyRule {
 
     @Override
     public Optional<Candidate> boundTo(Request request) {
-      Long mark = markIn(request);
-      if (mark == null) {
-        return newcomers.boundTo(request);
+      Long instanceHash = instanceHashIn(request);
+      if (instanceHash == null) {
+        return newSessions.boundTo(request);
       }
-      return hasFailed(request, mark) ? Optional.empty() : Optional.ofNullable(byMark.get(mark));
+      return hasFailed(request, instanceHash)
+          ? Optional.empty()
+          : Optional.ofNullable(byInstanceHash.get(instanceHash));
     }
   }
 }

@@ -27,7 +27,7 @@ public final class SessionStickiness implements StickyRule {
 
   private final Policy policy;
   private final ClientKey key;
-  private final Rule forNewcomers;
+  private final Rule forNewSessions;
   private final Ticker ticker;
   private final Sessions sessions;
 
@@ -45,13 +45,13 @@ public final class SessionStickiness implements StickyRule {
     }
   }
 
-  SessionStickiness(Policy policy, Rule forNewcomers, Ticker ticker, @Nullable Rule earlier) {
+  SessionStickiness(Policy policy, Rule forNewSessions, Ticker ticker, @Nullable Rule earlier) {
     this.sessions =
         earlier instanceof SessionStickiness sticky ? sticky.sessions : new Sessions(ticker);
     sessions.keepIdleFor(policy.idleTimeout());
     this.policy = policy;
     this.key = requireNonNull(policy.key());
-    this.forNewcomers = forNewcomers;
+    this.forNewSessions = forNewSessions;
     this.ticker = ticker;
   }
 
@@ -82,7 +82,7 @@ public final class SessionStickiness implements StickyRule {
 
   /** An id that was replaced stays until it is idle, for the requests that are on their way. */
   @Override
-  public void onResponse(Request request, Candidate answerer, MultiMap headers, boolean secure) {
+  public void onResponse(Request request, Candidate responder, MultiMap headers, boolean secure) {
     if (!goesByCookie() || !headers.contains(HttpHeaders.SET_COOKIE)) {
       return;
     }
@@ -96,7 +96,7 @@ public final class SessionStickiness implements StickyRule {
           expired = true;
         } else {
           begun = true;
-          bind(StableHash.of(id), answerer.instance().id());
+          bind(StableHash.of(id), responder.instance().id());
         }
       }
     }
@@ -143,7 +143,7 @@ public final class SessionStickiness implements StickyRule {
 
   @Override
   public Picker among(List<Candidate> candidates) {
-    return new Pins(candidates);
+    return new SessionPicker(candidates);
   }
 
   @Override
@@ -169,22 +169,22 @@ public final class SessionStickiness implements StickyRule {
     return policy.failuresInARow() > 0 && session.failuresInARow.get() >= policy.failuresInARow();
   }
 
-  private final class Pins implements Picker {
+  private final class SessionPicker implements Picker {
     private final List<Candidate> candidates;
     private final Map<String, Candidate> byId = new HashMap<>();
-    private final Picker newcomers;
+    private final Picker newSessions;
 
-    Pins(List<Candidate> candidates) {
+    SessionPicker(List<Candidate> candidates) {
       this.candidates = candidates;
       candidates.forEach(candidate -> byId.put(candidate.instance().id(), candidate));
-      newcomers = forNewcomers.among(candidates);
+      newSessions = forNewSessions.among(candidates);
     }
 
     @Override
     public Candidate pick(Request request) {
       Long client = clientOf(request);
       if (client == null) {
-        return newcomers.pick(request);
+        return newSessions.pick(request);
       }
       long now = ticker.nanos();
       Session session = sessions.table.entries().get(client);
@@ -192,7 +192,7 @@ public final class SessionStickiness implements StickyRule {
         // A retry leaves out the pinned instance this once; only the count of failures ends the
         // pin.
         if (request.isRetry() && session != null && isAlive(session, now)) {
-          return newcomers.pick(request);
+          return newSessions.pick(request);
         }
         // Atomic, so that a client's first requests, made at once, agree.
         session =
@@ -204,7 +204,7 @@ public final class SessionStickiness implements StickyRule {
                     (ignored, current) ->
                         current != null && pinnedBy(current, now) != null
                             ? current
-                            : new Session(successor(current, request), now));
+                            : new Session(nextInstance(current, request), now));
       }
       requireNonNull(session).lastSeen = now;
       return requireNonNull(byId.get(session.instance));
@@ -221,15 +221,15 @@ public final class SessionStickiness implements StickyRule {
       return session != null && isAlive(session, now) ? byId.get(session.instance) : null;
     }
 
-    private String successor(@Nullable Session ended, Request request) {
+    private String nextInstance(@Nullable Session ended, Request request) {
       if (ended == null || !hasFailed(ended) || candidates.size() == 1) {
-        return newcomers.pick(request).instance().id();
+        return newSessions.pick(request).instance().id();
       }
       List<Candidate> others =
           candidates.stream()
               .filter(candidate -> !candidate.instance().id().equals(ended.instance))
               .toList();
-      return forNewcomers.among(others).pick(request).instance().id();
+      return forNewSessions.among(others).pick(request).instance().id();
     }
   }
 }

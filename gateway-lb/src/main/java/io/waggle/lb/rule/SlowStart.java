@@ -4,7 +4,7 @@ import io.waggle.lb.extension.Candidate;
 import io.waggle.lb.extension.Request;
 import io.waggle.lb.extension.Rule;
 import io.waggle.lb.member.Member;
-import io.waggle.lb.time.Chance;
+import io.waggle.lb.time.RandomSource;
 import io.waggle.lb.time.Ticker;
 import java.util.List;
 import java.util.Optional;
@@ -13,7 +13,7 @@ import java.util.Optional;
  * Has a new or readmitted instance pass on some of its picks: nine in ten at first, none at the
  * end.
  */
-record SlowStart(Rule rule, long rampNanos, Ticker ticker, Chance chance) implements Rule {
+record SlowStart(Rule rule, long rampNanos, Ticker ticker, RandomSource random) implements Rule {
   private static final double FIRST_SHARE = 0.1;
 
   /** Where all are ramping up, somebody has to take the request. */
@@ -31,11 +31,12 @@ record SlowStart(Rule rule, long rampNanos, Ticker ticker, Chance chance) implem
           return picked;
         }
         for (int passes = 0; passes < MAX_PASSES; passes++) {
-          // A rule that favours the idle names the same one again and again, so chance takes over.
+          // A rule that favours the idle names the same one again and again, so a random draw takes
+          // over.
           Candidate other =
               passes < MAX_PASSES / 2
                   ? picker.pick(request)
-                  : candidates.get((int) (chance.next() * candidates.size()));
+                  : candidates.get((int) (random.next() * candidates.size()));
           if (other.equals(picked)) {
             continue;
           }
@@ -60,6 +61,6 @@ record SlowStart(Rule rule, long rampNanos, Ticker ticker, Chance chance) implem
 
   private boolean accepts(Candidate candidate, long now) {
     long age = now - ((Member) candidate).stats().health().admittedAt();
-    return age >= rampNanos || chance.next() < FIRST_SHARE + (1 - FIRST_SHARE) * age / rampNanos;
+    return age >= rampNanos || random.next() < FIRST_SHARE + (1 - FIRST_SHARE) * age / rampNanos;
   }
 }

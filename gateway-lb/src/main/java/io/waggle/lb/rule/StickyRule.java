@@ -10,8 +10,8 @@ import java.util.Map;
 
 /** A rule that keeps clients with their instances. Its pickers' {@code boundTo} says which. */
 public interface StickyRule extends Rule {
-  /** Sees the head that the client will get from {@code answerer}, and may add to it. */
-  void onResponse(Request request, Candidate answerer, MultiMap headers, boolean secure);
+  /** Sees the head that the client will get from {@code responder}, and may add to it. */
+  void onResponse(Request request, Candidate responder, MultiMap headers, boolean secure);
 
   /**
    * Whether sessions go by a cookie. Then an instance holds their state, so no trial may take their

@@ -2,34 +2,34 @@ package io.waggle.lb.rule;
 
 import io.waggle.lb.extension.Candidate;
 import io.waggle.lb.extension.Rule;
-import io.waggle.lb.time.Chance;
+import io.waggle.lb.time.RandomSource;
 import java.util.List;
 import java.util.function.BiPredicate;
 
 /** Draws two different candidates, and takes the first unless the second is better. */
-record TwoChoices(Chance chance, BiPredicate<Candidate, Candidate> isBetter) implements Rule {
+record TwoChoices(RandomSource random, BiPredicate<Candidate, Candidate> isBetter) implements Rule {
 
-  static TwoChoices leastRequest(Chance chance) {
-    return new TwoChoices(chance, (one, other) -> one.inFlight() < other.inFlight());
+  static TwoChoices leastRequest(RandomSource random) {
+    return new TwoChoices(random, (one, other) -> one.inFlight() < other.inFlight());
   }
 
-  static TwoChoices peakEwma(Chance chance) {
+  static TwoChoices peakEwma(RandomSource random) {
     return new TwoChoices(
-        chance,
+        random,
         (one, other) -> {
-          double own = one.peakLatencyMillis();
-          double rival = other.peakLatencyMillis();
-          return load(one, own, rival) < load(other, rival, own);
+          double oneMillis = one.peakLatencyMillis();
+          double otherMillis = other.peakLatencyMillis();
+          return load(one, oneMillis, otherMillis) < load(other, otherMillis, oneMillis);
         });
   }
 
   /**
-   * One that has not answered yet is taken to be a little faster than its rival, so that it gets
+   * One that has not answered yet is taken to be a little faster than the other, so that it gets
    * tried.
    */
-  private static double load(Candidate candidate, double millis, double rivalMillis) {
-    double known = millis > 0 ? millis : rivalMillis > 0 ? 0.9 * rivalMillis : 1;
-    return Cost.of(known, candidate.errorShare(), rivalMillis) * (candidate.inFlight() + 1);
+  private static double load(Candidate candidate, double millis, double peerMillis) {
+    double known = millis > 0 ? millis : peerMillis > 0 ? 0.9 * peerMillis : 1;
+    return LoadMetric.of(known, candidate.errorShare(), peerMillis) * (candidate.inFlight() + 1);
   }
 
   @Override
@@ -37,11 +37,11 @@ record TwoChoices(Chance chance, BiPredicate<Candidate, Candidate> isBetter) imp
     if (candidates.size() == 1) {
       return request -> candidates.get(0);
     }
-    Lottery lottery = Lottery.byWeight(candidates);
+    WeightedRandom sampler = WeightedRandom.byWeight(candidates);
     return request -> {
-      int index = lottery.drawIndex(chance);
+      int index = sampler.drawIndex(random);
       Candidate first = candidates.get(index);
-      Candidate second = candidates.get(lottery.drawIndexBesides(index, chance));
+      Candidate second = candidates.get(sampler.drawIndexBesides(index, random));
       return isBetter.test(second, first) ? second : first;
     };
   }

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
-import io.netty.channel.socket.SocketChannel;
 import io.netty.handler.codec.dns.DefaultDnsQuestion;
 import io.netty.handler.codec.dns.DnsQuestion;
 import io.netty.handler.codec.dns.DnsRawRecord;
@@ -13,7 +12,6 @@ import io.netty.handler.codec.dns.DnsRecordType;
 import io.netty.handler.codec.dns.DnsResponseCode;
 import io.netty.resolver.dns.DnsErrorCauseException;
 import io.netty.resolver.dns.DnsNameResolver;
-import io.netty.resolver.dns.DnsNameResolverBuilder;
 import io.netty.resolver.dns.DnsServerAddressStreamProviders;
 import io.netty.resolver.dns.SequentialDnsServerAddressStreamProvider;
 import io.netty.util.NetUtil;
@@ -21,8 +19,7 @@ import io.netty.util.ReferenceCountUtil;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.Vertx;
-import io.vertx.core.internal.ContextInternal;
-import io.vertx.core.spi.transport.Transport;
+import io.waggle.lb.transport.Resolvers;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.util.List;
@@ -45,13 +42,8 @@ final class DnsLookups {
   record Address(String text, long ttl) {}
 
   DnsLookups(Vertx vertx, List<InetSocketAddress> servers) {
-    ContextInternal context = (ContextInternal) vertx.getOrCreateContext();
-    Transport transport = context.owner().transport();
     resolver =
-        new DnsNameResolverBuilder(context.nettyEventLoop())
-            .datagramChannelFactory(transport.datagramChannelFactory())
-            .socketChannelFactory(
-                () -> (SocketChannel) transport.channelFactory(false).newChannel())
+        Resolvers.newDnsResolver(vertx)
             .queryTimeoutMillis(TIMEOUT_MILLIS)
             .maxQueriesPerResolve(MAX_QUERIES)
             .dnsQueryLifecycleObserverFactory(replies)

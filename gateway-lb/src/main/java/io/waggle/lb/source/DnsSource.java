@@ -111,7 +111,7 @@ public record DnsSource(
   }
 
   @Override
-  public Observable<Answer> round(SourceClients clients) {
+  public Observable<SourceAnswer> round(SourceClients clients) {
     Finder finder = new Finder(this, clients.memory);
     return clients
         .blocking(ResolvConf::ofThisSystem)
@@ -128,7 +128,7 @@ public record DnsSource(
               long ttl = found.stream().mapToLong(Found::ttl).min().orElse(EMPTY_SECONDS);
               long most = trouble.isEmpty() ? MAX_SECONDS : TROUBLED_SECONDS;
               return clients.holding(
-                  new Answer(onePerAddress(found), trouble),
+                  new SourceAnswer(onePerAddress(found), trouble),
                   Duration.ofSeconds(Math.max(MIN_SECONDS, Math.min(most, ttl))));
             });
   }

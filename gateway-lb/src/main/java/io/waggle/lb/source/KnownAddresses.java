@@ -70,7 +70,7 @@ final class KnownAddresses {
             Single.defer(
                 () ->
                     failed.isEmpty() || !found.values().stream().allMatch(List::isEmpty)
-                        ? Single.just(settle(lookups, found, failed))
+                        ? Single.just(merge(lookups, found, failed))
                         : Single.error(
                             lookups.stream()
                                 .filter(failed::containsKey)
@@ -80,7 +80,7 @@ final class KnownAddresses {
   }
 
   /** Some servers always fail on one family, which does no harm while the other has addresses. */
-  private Hosts settle(
+  private Hosts merge(
       List<Lookup> lookups,
       Map<Lookup, List<DnsLookups.Address>> found,
       Map<Lookup, Throwable> failed) {

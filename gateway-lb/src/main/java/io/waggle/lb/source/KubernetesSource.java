@@ -23,12 +23,12 @@ public record KubernetesSource(
 
   /** The address of a pod that has gone is soon another pod's, which would answer a ping. */
   @Override
-  public boolean mayLoseItsData() {
+  public boolean mayLoseRegistrations() {
     return false;
   }
 
   @Override
-  public Observable<Answer> round(SourceClients clients) {
+  public Observable<SourceAnswer> round(SourceClients clients) {
     return new SliceWatch(this, clients).round();
   }
 }

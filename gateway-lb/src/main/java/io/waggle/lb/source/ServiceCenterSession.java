@@ -35,14 +35,14 @@ final class ServiceCenterSession {
   private final int maxAnswerBytes;
   private final Map<URI, Login> logins = new HashMap<>();
   private Future<?> lastLogin = Future.succeededFuture();
-  private @Nullable Refusal refusal;
+  private @Nullable LoginFailure loginFailure;
   private int working;
 
   /** The token is empty where the server wants none. */
   private record Login(Future<String> token, long at) {}
 
   /** It holds for every address, since they share their accounts. */
-  private record Refusal(String reason, long at, Duration pause) {}
+  private record LoginFailure(String reason, long at, Duration pause) {}
 
   ServiceCenterSession(ServiceCenter registry, Fetcher fetcher, Ticker ticker, int maxAnswerBytes) {
     this.registry = registry;
@@ -57,9 +57,9 @@ final class ServiceCenterSession {
   }
 
   /** Allows one more login, unless the password was refused since {@code time}. */
-  void forgetRefusalBefore(long time) {
-    if (refusal != null && refusal.at() - time < 0) {
-      refusal = null;
+  void forgetFailureBefore(long time) {
+    if (loginFailure != null && loginFailure.at() - time < 0) {
+      loginFailure = null;
       logins.values().removeIf(login -> login.token().failed());
     }
   }
@@ -132,8 +132,8 @@ final class ServiceCenterSession {
   }
 
   private Future<String> logIn(URI address) {
-    if (refusal != null && !hasPassed(refusal.pause(), refusal.at())) {
-      return Future.failedFuture(refusal.reason());
+    if (loginFailure != null && !hasPassed(loginFailure.pause(), loginFailure.at())) {
+      return Future.failedFuture(loginFailure.reason());
     }
     return fetcher
         .fetch(
@@ -156,8 +156,8 @@ final class ServiceCenterSession {
       // A server without RBAC has no such path, and answers everybody.
       case 404 -> Future.succeededFuture("");
       case 400, 401, 403 -> {
-        refusal = refusalIn(answer);
-        yield Future.failedFuture(refusal.reason());
+        loginFailure = failureIn(answer);
+        yield Future.failedFuture(loginFailure.reason());
       }
       default ->
           Future.failedFuture(
@@ -165,16 +165,16 @@ final class ServiceCenterSession {
     };
   }
 
-  private Refusal refusalIn(Fetcher.Fetched answer) {
+  private LoginFailure failureIn(Fetcher.Fetched answer) {
     String login = "the login of " + registry.account() + " got status " + answer.status();
     return errorCode(answer).equals(ACCOUNT_BLOCKED)
-        ? new Refusal(
+        ? new LoginFailure(
             login
                 + ": the account is banned after wrong passwords. It is tried again after a reload,"
                 + " or in 5 minutes",
             ticker.nanos(),
             AFTER_BAN)
-        : new Refusal(
+        : new LoginFailure(
             login
                 + ": the name or password was refused; check servicecomb.credentials.account. To"
                 + " avoid a ban, it is tried again only after a reload, or in an hour",

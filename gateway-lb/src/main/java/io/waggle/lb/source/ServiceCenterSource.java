@@ -44,12 +44,13 @@ public record ServiceCenterSource(ServiceCenter registry, String application, St
   }
 
   @Override
-  public Observable<Answer> round(SourceClients clients) {
+  public Observable<SourceAnswer> round(SourceClients clients) {
     AtomicReference<Listed> last = new AtomicReference<>(new Listed(List.of(), ""));
     return SourceClients.single(() -> ask(clients, requireNonNull(last.get())))
         .doOnSuccess(last::set)
         .flatMapObservable(
-            listed -> clients.holding(new Answer(listed.instances(), ""), registry.interval()));
+            listed ->
+                clients.holding(new SourceAnswer(listed.instances(), ""), registry.interval()));
   }
 
   private Future<Listed> ask(SourceClients clients, Listed last) {
@@ -80,13 +81,13 @@ public record ServiceCenterSource(ServiceCenter registry, String application, St
       return new Listed(List.of(), "");
     }
     if (fetched.status() != 200) {
-      String cure =
+      String hint =
           switch (fetched.status()) {
             case 401 -> "; check servicecomb.credentials.account";
             case 403 -> "; the account's roles do not let it read this service";
             default -> "";
           };
-      throw new IllegalStateException("status " + fetched.status() + cure);
+      throw new IllegalStateException("status " + fetched.status() + hint);
     }
     Records.Reader<Instance> instances = new Records.Reader<>(ServiceCenterSource::instanceIn);
     AtomicLong size = new AtomicLong();

@@ -24,7 +24,7 @@ final class SliceWatch {
   private static final int MAX_EVENT_BYTES = 4 << 20;
 
   private static final Duration BETWEEN_ROUNDS = Duration.ofSeconds(1);
-  private static final Duration SILENCE_GRACE = Duration.ofSeconds(3);
+  private static final Duration IDLE_GRACE = Duration.ofSeconds(3);
 
   /** A watch that has lasted this long works. */
   private static final Duration SETTLED = Duration.ofSeconds(2);
@@ -41,7 +41,7 @@ final class SliceWatch {
   private String version = "";
 
   private long confirmedAt;
-  private boolean brokeOff;
+  private boolean interrupted;
 
   /** Why watches fail although lists do not. Without it, each list would end the alert. */
   private String trouble = "";
@@ -54,7 +54,7 @@ final class SliceWatch {
   }
 
   /** One watch, and before it a list if that is needed. */
-  Observable<Answer> round() {
+  Observable<SourceAnswer> round() {
     return clients
         .blocking(source.api()::access)
         .flatMapObservable(access -> canResume() ? watch(access) : listAndWatch(access))
@@ -72,13 +72,13 @@ final class SliceWatch {
     slices.clear();
   }
 
-  private Observable<Answer> listAndWatch(KubernetesApi.Access access) {
+  private Observable<SourceAnswer> listAndWatch(KubernetesApi.Access access) {
     forget();
     return SourceClients.single(() -> list(access, "", MAX_PAGES))
         .flatMapObservable(
             listed -> {
               confirm(listed);
-              brokeOff = false;
+              interrupted = false;
               return Observable.just(answer())
                   .concatWith(
                       watch(access).doOnError(cause -> trouble = SourceClients.reason(cause)));
@@ -122,7 +122,7 @@ final class SliceWatch {
     return metadata;
   }
 
-  private Observable<Answer> watch(KubernetesApi.Access access) {
+  private Observable<SourceAnswer> watch(KubernetesApi.Access access) {
     QueryStringEncoder path = path(access);
     path.addParam("watch", "true");
     path.addParam("resourceVersion", version);
@@ -132,24 +132,24 @@ final class SliceWatch {
     String resumed = version;
     version = "";
     long began = clients.ticker.nanos();
-    Observable<Answer> events =
+    Observable<SourceAnswer> events =
         clients
             .fetcher
             .lines(
                 access.request(path.toString()),
                 MAX_EVENT_BYTES,
-                watchFor.plus(SILENCE_GRACE),
-                this::onRefusal)
+                watchFor.plus(IDLE_GRACE),
+                this::onErrorStatus)
             // A server whose last watch broke off may be gone, and must show soon that it is not.
             .timeout(
-                brokeOff ? clients.timer(SILENCE_GRACE) : Observable.never(),
+                interrupted ? clients.timer(IDLE_GRACE) : Observable.never(),
                 line -> Observable.never())
             .doOnComplete(() -> onEnd(began))
             .doOnNext(line -> read(line, resumed))
             .takeWhile(line -> !version.isEmpty())
             .map(line -> answer())
             .onErrorComplete(this::isBreak);
-    Observable<Answer> settled =
+    Observable<SourceAnswer> settled =
         clients
             .timer(SETTLED)
             .filter(tick -> !trouble.isEmpty())
@@ -173,7 +173,7 @@ final class SliceWatch {
       case "DELETED" -> slices.remove(object);
       case "BOOKMARK" -> {}
       case "ERROR" -> {
-        onRefusal(object.getValue("code") instanceof Integer code ? code : 500);
+        onErrorStatus(object.getValue("code") instanceof Integer code ? code : 500);
         return;
       }
       default -> throw new IllegalArgumentException("the watch sent something that is no event");
@@ -181,7 +181,7 @@ final class SliceWatch {
     confirm(Records.text(Records.object(object, "metadata"), "resourceVersion", version));
   }
 
-  private void onRefusal(int status) {
+  private void onErrorStatus(int status) {
     version = "";
     if (status != GONE) {
       throw refusal("watch", status);
@@ -189,7 +189,7 @@ final class SliceWatch {
   }
 
   private void onEnd(long began) {
-    brokeOff = false;
+    interrupted = false;
     trouble = "";
     if (clients.ticker.nanos() - began >= watchFor.toNanos() / 2) {
       confirm(version);
@@ -197,8 +197,8 @@ final class SliceWatch {
   }
 
   private boolean isBreak(Throwable cause) {
-    brokeOff = cause instanceof Fetcher.BrokenOffException || cause instanceof TimeoutException;
-    return brokeOff;
+    interrupted = cause instanceof Fetcher.BrokenOffException || cause instanceof TimeoutException;
+    return interrupted;
   }
 
   private void confirm(String current) {
@@ -206,8 +206,8 @@ final class SliceWatch {
     confirmedAt = clients.ticker.nanos();
   }
 
-  private Answer answer() {
-    return new Answer(slices.instances(), trouble);
+  private SourceAnswer answer() {
+    return new SourceAnswer(slices.instances(), trouble);
   }
 
   private QueryStringEncoder path(KubernetesApi.Access access) {
@@ -222,10 +222,10 @@ final class SliceWatch {
   }
 
   private static IllegalStateException refusal(String verb, int status) {
-    String cure =
+    String hint =
         status == 401
             ? ": the token was refused"
             : status == 403 ? ": the service account may not " + verb + " endpointslices" : "";
-    return new IllegalStateException("the " + verb + " got status " + status + cure);
+    return new IllegalStateException("the " + verb + " got status " + status + hint);
   }
 }

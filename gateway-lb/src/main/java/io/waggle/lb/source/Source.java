@@ -14,10 +14,10 @@ public interface Source {
    * Returns a round of asking. It emits the whole list each time that it hears it, and completes
    * when the next round is due. It is subscribed to again and again, on one context.
    */
-  Observable<Answer> round(SourceClients clients);
+  Observable<SourceAnswer> round(SourceClients clients);
 
   /** Whether an empty answer may be a mistake, so that instances stay while they pass a ping. */
-  default boolean mayLoseItsData() {
+  default boolean mayLoseRegistrations() {
     return true;
   }
 

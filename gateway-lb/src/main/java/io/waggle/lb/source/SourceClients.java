@@ -43,7 +43,7 @@ public final class SourceClients {
   }
 
   /** Emits an answer, and completes when it is time for the next. */
-  Observable<Answer> holding(Answer answer, Duration time) {
+  Observable<SourceAnswer> holding(SourceAnswer answer, Duration time) {
     return Observable.just(answer).concatWith(pause(time));
   }
 

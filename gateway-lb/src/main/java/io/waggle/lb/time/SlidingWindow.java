@@ -17,7 +17,7 @@ public final class SlidingWindow {
 
   /** All events, and the marked ones among them. */
   public record Counts(long total, long marked) {
-    public boolean markedReach(int percentage) {
+    public boolean markedAtLeast(int percentage) {
       return total > 0 && marked * 100 >= total * percentage;
     }
   }

@@ -1,17 +1,24 @@
 package io.waggle.lb.time;
 
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
 
 /** A monotonic clock in nanoseconds, which starts near zero. */
 @FunctionalInterface
 public interface Ticker {
   long nanos();
 
+  /** Runs a task on {@code executor} once this clock has gone on by so much. */
+  default Future<?> schedule(ScheduledExecutorService executor, long delayNanos, Runnable task) {
+    return executor.schedule(task, delayNanos, TimeUnit.NANOSECONDS);
+  }
+
   /** Returns when a reading was, or will be, on the calendar. */
   default Instant instantOf(long nanos) {
-    return Instant.now()
-        .plusNanos(nanos - nanos())
-        .truncatedTo(java.time.temporal.ChronoUnit.MILLIS);
+    return Instant.now().plusNanos(nanos - nanos()).truncatedTo(ChronoUnit.MILLIS);
   }
 
   static Ticker system() {

@@ -1,4 +1,4 @@
-/** Time and chance, passed in so that tests can fake them, and counts over time. */
+/** Time and randomness, passed in so that tests can fake them, and counts over time. */
 @NullMarked
 package io.waggle.lb.time;
 

@@ -21,36 +21,35 @@ final class Branch implements TreeNode {
   private final List<Candidate> input;
   private final Split split;
   private final Split.Chooser chooser;
-  private final Roster[] rosters;
+  private final GroupMembers[] groupMembers;
   private final @Nullable TreeNode[] children;
 
   /**
-   * For a fixed order: the nodes below, with fixed levels flattened away. Only narration needs
-   * those.
+   * For a fixed order: the nodes below, with fixed levels flattened away. Only explain needs those.
    */
   private final TreeNode @Nullable [] inOrder;
 
-  private final Split.Occasion forReal = new Counts(false);
+  private final Split.Occasion live = new Counts(false);
   private final Split.Occasion dryRun = new Counts(true);
 
-  /** Builds the branch, given how to make a group's roster and the tree below it. */
+  /** Builds the branch, given how to make a group's members and the tree below it. */
   Branch(
       DiscoveryFilter filter,
       List<Candidate> input,
       Split split,
-      Function<List<Candidate>, Roster> rosterOf,
-      Function<Roster, TreeNode> below) {
+      Function<List<Candidate>, GroupMembers> membersOf,
+      Function<GroupMembers, TreeNode> below) {
     this.filter = filter;
     this.input = input;
     this.split = split;
     chooser = split.chooser();
-    rosters =
+    groupMembers =
         split.groups().stream()
-            .map(group -> rosterOf.apply(group.candidates()))
-            .toArray(Roster[]::new);
-    children = new TreeNode[rosters.length];
-    for (int i = 0; i < rosters.length; i++) {
-      children[i] = rosters[i].members().isEmpty() ? null : below.apply(rosters[i]);
+            .map(group -> membersOf.apply(group.candidates()))
+            .toArray(GroupMembers[]::new);
+    children = new TreeNode[groupMembers.length];
+    for (int i = 0; i < groupMembers.length; i++) {
+      children[i] = groupMembers[i].members().isEmpty() ? null : below.apply(groupMembers[i]);
     }
     inOrder =
         split.isFixed()
@@ -68,7 +67,7 @@ final class Branch implements TreeNode {
   }
 
   @Override
-  public @Nullable Pick select(Request request, Search search) {
+  public @Nullable Pick select(Request request, TreeSearch search) {
     if (inOrder == null || search.gathered() != null) {
       return walk(request, search);
     }
@@ -117,15 +116,15 @@ final class Branch implements TreeNode {
     }
   }
 
-  private @Nullable Pick walk(Request request, Search search) {
-    Narration narration = search.narration();
+  private @Nullable Pick walk(Request request, TreeSearch search) {
+    ExplainRecorder recorder = search.recorder();
     Split.Preference preference =
-        choose(request, narration == null && search.gathered() == null ? forReal : dryRun);
+        choose(request, recorder == null && search.gathered() == null ? live : dryRun);
     Pick found = null;
     for (int position = 0; position < preference.size(); position++) {
       if (found != null
           && !search.lastResort()
-          && (narration == null || position >= preference.sharing())) {
+          && (recorder == null || position >= preference.sharing())) {
         break;
       }
       int group = preference.group(position);
@@ -133,19 +132,19 @@ final class Branch implements TreeNode {
       if (search.home() != null && (child == null || !child.holds(search.home()))) {
         continue;
       }
-      if (narration != null) {
-        narration.enter(
+      if (recorder != null) {
+        recorder.enter(
             step(split.groups().get(group)), position + 1 < preference.size() || position > 0);
       }
       Pick pick = child == null ? null : child.select(request, search);
-      if (narration != null) {
-        narration.leave(pick != null);
+      if (recorder != null) {
+        recorder.leave(pick != null);
       }
       found = found != null ? found : pick;
     }
-    if (narration != null && preference.size() == 0) {
-      narration.enter(step(new Split.Group("", List.of())), false);
-      narration.leave(false);
+    if (recorder != null && preference.size() == 0) {
+      recorder.enter(step(new Split.Group("", List.of())), false);
+      recorder.leave(false);
     }
     return found;
   }
@@ -162,8 +161,8 @@ final class Branch implements TreeNode {
     }
   }
 
-  private Narration.Step step(Split.Group group) {
-    return new Narration.Step(
+  private ExplainRecorder.Step step(Split.Group group) {
+    return new ExplainRecorder.Step(
         filter.name(),
         group.name(),
         input,
@@ -182,7 +181,7 @@ final class Branch implements TreeNode {
 
     @Override
     public int usable(int group) {
-      return rosters[group].current().usable().size();
+      return groupMembers[group].current().usable().size();
     }
 
     @Override

@@ -13,9 +13,9 @@ import io.waggle.lb.member.Member;
 import io.waggle.lb.member.Pick;
 import io.waggle.lb.plugin.ExtensionException;
 import io.waggle.lb.rule.StickyRule;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -30,6 +30,7 @@ public final class DiscoveryTree {
   private final @Nullable StickyRule sticky;
   private final ServiceHealth health;
   private final TreeNode root;
+  private final LastResortPickers lastResortPickers;
 
   public DiscoveryTree(
       String service, List<Member> members, Filters filters, Rule rule, ServiceHealth health) {
@@ -38,7 +39,8 @@ public final class DiscoveryTree {
     this.rule = rule;
     this.sticky = rule instanceof StickyRule sessions ? sessions : null;
     this.health = health;
-    root = members.isEmpty() ? (request, search) -> null : build(roster(List.copyOf(members)), 0);
+    lastResortPickers = new LastResortPickers(rule);
+    root = members.isEmpty() ? (request, search) -> null : build(groupOf(List.copyOf(members)), 0);
   }
 
   /**
@@ -50,7 +52,7 @@ public final class DiscoveryTree {
     Leaf home = homeOf(request);
     Pick pick = home == null ? null : home.select(request, atHome());
     if (pick == null) {
-      pick = root.select(request, Search.FIRST);
+      pick = root.select(request, TreeSearch.FIRST);
     }
     return pick != null ? pick : lastResort(request, List.of());
   }
@@ -60,20 +62,20 @@ public final class DiscoveryTree {
    * be the request's last chance.
    */
   public @Nullable Pick pickAgain(Request request, List<InstanceStats> tried) {
-    Pick pick = root.select(request, new Search(tried, false, false, null, null));
+    Pick pick = root.select(request, new TreeSearch(tried, false, false, null, null));
     if (pick == null) {
-      pick = root.select(request, Search.NO_TRIAL);
+      pick = root.select(request, TreeSearch.NO_TRIAL);
     }
     return pick != null ? pick : lastResort(request, tried);
   }
 
   /** Makes the searches of {@link #pick}, and changes no counter, turn, session or trial. */
   public Explanation explain(Request request) {
-    Explanation ordinary = narrate(request, false);
+    Explanation ordinary = explainSearch(request, false);
     if (!filters.protection() || ordinary.candidates().size() > ordinary.trials().size()) {
       return ordinary;
     }
-    Explanation anyway = narrate(request, true);
+    Explanation anyway = explainSearch(request, true);
     return anyway.candidates().isEmpty()
         ? ordinary
         : new Explanation(
@@ -101,24 +103,25 @@ public final class DiscoveryTree {
     return sticky == null ? null : root.homeOf(request, sticky.spansZones());
   }
 
-  private Search atHome() {
-    return sticky != null && sticky.goesByCookie() ? Search.NO_TRIAL : Search.FIRST;
+  private TreeSearch atHome() {
+    return sticky != null && sticky.goesByCookie() ? TreeSearch.NO_TRIAL : TreeSearch.FIRST;
   }
 
-  private Explanation narrate(Request request, boolean lastResort) {
-    Narration narration = new Narration();
-    Set<Candidate> gathered = new LinkedHashSet<>();
+  private Explanation explainSearch(Request request, boolean lastResort) {
+    ExplainRecorder recorder = new ExplainRecorder();
+    List<LeafCandidates> found = new ArrayList<>();
     Leaf home = lastResort ? null : homeOf(request);
     boolean trials = home == null ? !lastResort : atHome().trials();
-    narration.endPath(
-        root.select(request, new Search(List.of(), trials, lastResort, gathered, narration, home))
+    recorder.endPath(
+        root.select(request, new TreeSearch(List.of(), trials, lastResort, found, recorder, home))
             != null);
+    Set<Candidate> gathered = LeafCandidates.union(found);
     if (lastResort && !gathered.isEmpty()) {
       rule.among(List.copyOf(gathered))
           .boundTo(request)
           .ifPresent(bound -> gathered.retainAll(Set.of(bound)));
     }
-    return narration.conclude(gathered, lastResort);
+    return recorder.conclude(gathered, lastResort);
   }
 
   /** Across all groups, since there is no telling which instance will be the first to recover. */
@@ -126,14 +129,14 @@ public final class DiscoveryTree {
     if (!filters.protection()) {
       return null;
     }
-    Set<Candidate> isolated = new LinkedHashSet<>();
-    if (root.select(request, new Search(tried, false, true, isolated, null)) == null) {
+    List<LeafCandidates> isolated = new ArrayList<>();
+    if (root.select(request, new TreeSearch(tried, false, true, isolated, null)) == null) {
       return tried.isEmpty() ? null : lastResort(request, List.of());
     }
-    return ((Member) rule.among(List.copyOf(isolated)).pick(request)).picked();
+    return ((Member) lastResortPickers.pickerFor(isolated).pick(request)).picked();
   }
 
-  private TreeNode build(Roster input, int level) {
+  private TreeNode build(GroupMembers input, int level) {
     if (level == filters.levels().size()) {
       return new Leaf(input, filters, rule, health.ticker());
     }
@@ -143,7 +146,7 @@ public final class DiscoveryTree {
           ExtensionException.guard(
               filter, () -> checked(filter.split(service, input.members()), input.members()));
       return new Branch(
-          filter, input.members(), split, this::roster, group -> build(group, level + 1));
+          filter, input.members(), split, this::groupOf, group -> build(group, level + 1));
     } catch (ExtensionException e) {
       return (request, search) -> {
         throw e;
@@ -164,7 +167,7 @@ public final class DiscoveryTree {
     return split;
   }
 
-  private Roster roster(List<Candidate> members) {
-    return new Roster(members, health, filters.isolation());
+  private GroupMembers groupOf(List<Candidate> members) {
+    return new GroupMembers(members, health, filters.isolation());
   }
 }

@@ -21,58 +21,65 @@ import org.jspecify.annotations.Nullable;
  * here.
  */
 final class Leaf implements TreeNode {
-  private final Roster roster;
+  private final GroupMembers group;
   private final Filters filters;
   private final Rule rule;
   private final Ticker ticker;
-  private volatile @Nullable Prepared prepared;
+  private volatile @Nullable CachedPicker cached;
 
-  private record Prepared(List<Candidate> candidates, Rule.Picker picker) {}
+  private record CachedPicker(List<Candidate> candidates, Rule.Picker picker) {}
 
-  Leaf(Roster roster, Filters filters, Rule rule, Ticker ticker) {
-    this.roster = roster;
+  Leaf(GroupMembers group, Filters filters, Rule rule, Ticker ticker) {
+    this.group = group;
     this.filters = filters;
     this.rule = rule;
     this.ticker = ticker;
   }
 
   @Override
-  public @Nullable Pick select(Request request, Search search) {
-    Roster.View view = roster.current();
-    if (search.trials() && view.firstTrialDue() != Isolation.NEVER) {
-      Pick trial = trial(request, view, search.narration());
+  public @Nullable Pick select(Request request, TreeSearch search) {
+    GroupMembers.View view = group.current();
+    if (search.trials() && view.trials().firstDue() != Isolation.NEVER) {
+      Pick trial = trial(request, view, search.recorder());
       if (trial != null) {
         return trial;
       }
     }
-    List<Candidate> candidates =
-        narrow(search.lastResort() ? view.isolated() : view.usable(), request, search);
+    List<Candidate> offered = search.lastResort() ? view.isolated() : view.usable();
+    List<Candidate> candidates = applyRequestFilters(offered, request, search);
     if (candidates.isEmpty()) {
       return null;
     }
-    Set<Candidate> gathered = search.gathered();
+    List<LeafCandidates> gathered = search.gathered();
     if (gathered == null) {
       return ((Member) pickerFor(candidates, view).pick(request)).picked();
     }
     Optional<Candidate> bound =
         search.lastResort() ? Optional.empty() : pickerFor(candidates, view).boundTo(request);
-    gathered.addAll(bound.map(List::of).orElse(candidates));
+    List<Candidate> found = bound.map(List::of).orElse(candidates);
+    gathered.add(
+        new LeafCandidates(
+            this, found, found.size() < offered.size() || !search.tried().isEmpty()));
     return ((Member) candidates.get(0)).picked();
   }
 
   @Override
   public @Nullable Leaf homeOf(Request request, boolean anyZone) {
-    Roster.View view = roster.current();
-    List<Candidate> candidates = narrow(view.usable(), request, Search.FIRST);
+    GroupMembers.View view = group.current();
+    List<Candidate> candidates = applyRequestFilters(view.usable(), request, TreeSearch.FIRST);
     return !candidates.isEmpty() && pickerFor(candidates, view).boundTo(request).isPresent()
         ? this
         : null;
   }
 
-  private @Nullable Pick trial(Request request, Roster.View view, @Nullable Narration narration) {
+  private @Nullable Pick trial(
+      Request request, GroupMembers.View view, @Nullable ExplainRecorder recorder) {
     long now = ticker.nanos();
-    if (now < view.firstTrialDue()) {
+    if (now < view.trials().firstDue()) {
       return null;
+    }
+    if (recorder == null && filters.perRequest().isEmpty()) {
+      return claimFirstDue(view.trials(), now);
     }
     List<Candidate> due =
         view.isolated().stream()
@@ -80,12 +87,14 @@ final class Leaf implements TreeNode {
             .toList();
     if (!filters.perRequest().isEmpty()) {
       // A filter is shown the whole group, since its choice may depend on who else is there.
-      List<Candidate> group = Stream.concat(view.usable().stream(), due.stream()).toList();
+      List<Candidate> shown = Stream.concat(view.usable().stream(), due.stream()).toList();
       due =
-          narrow(group, request, Search.FIRST).stream().filter(Set.copyOf(due)::contains).toList();
+          applyRequestFilters(shown, request, TreeSearch.FIRST).stream()
+              .filter(Set.copyOf(due)::contains)
+              .toList();
     }
-    if (narration != null) {
-      narration.trialsDue(due);
+    if (recorder != null) {
+      recorder.trialsDue(due);
       return null;
     }
     for (Candidate member : due) {
@@ -97,10 +106,21 @@ final class Leaf implements TreeNode {
     return null;
   }
 
-  private List<Candidate> narrow(List<Candidate> offered, Request request, Search search) {
-    Narration narration = search.narration();
-    if (narration != null) {
-      narrateRoster(offered, narration);
+  private @Nullable Pick claimFirstDue(TrialSchedule trials, long now) {
+    for (int at = trials.nextDue(0, now); at >= 0; at = trials.nextDue(at + 1, now)) {
+      Pick claimed = ((Member) group.members().get(at)).claimTrial(now);
+      if (claimed != null) {
+        return claimed;
+      }
+    }
+    return null;
+  }
+
+  private List<Candidate> applyRequestFilters(
+      List<Candidate> offered, Request request, TreeSearch search) {
+    ExplainRecorder recorder = search.recorder();
+    if (recorder != null) {
+      recordExclusions(offered, recorder);
     }
     List<Candidate> left = offered;
     for (int i = 0; i < filters.perRequest().size() && !left.isEmpty(); i++) {
@@ -110,9 +130,9 @@ final class Leaf implements TreeNode {
           ExtensionException.guard(filter, () -> Set.copyOf(filter.filter(before, request)));
       List<Candidate> after = before.stream().filter(kept::contains).toList();
       left = after.size() == before.size() ? before : after;
-      if (narration != null) {
-        narration.pass(
-            new Narration.Step(
+      if (recorder != null) {
+        recorder.pass(
+            new ExplainRecorder.Step(
                 filter.name(), "", before, left, candidate -> "not for this request"));
       }
     }
@@ -122,15 +142,17 @@ final class Leaf implements TreeNode {
         : left.stream().filter(candidate -> !tried.contains(((Member) candidate).stats())).toList();
   }
 
-  private void narrateRoster(List<Candidate> offered, Narration narration) {
+  private void recordExclusions(List<Candidate> offered, ExplainRecorder recorder) {
     List<Candidate> weighted =
-        roster.members().stream().filter(member -> member.instance().weight() > 0).toList();
-    if (weighted.size() < roster.members().size()) {
-      narration.pass(
-          new Narration.Step("weight", "", roster.members(), weighted, candidate -> "weight 0"));
+        group.members().stream().filter(member -> member.instance().weight() > 0).toList();
+    if (weighted.size() < group.members().size()) {
+      recorder.pass(
+          new ExplainRecorder.Step(
+              "weight", "", group.members(), weighted, candidate -> "weight 0"));
     }
     if (filters.isolation() || offered.size() < weighted.size()) {
-      narration.pass(new Narration.Step("isolation", "", weighted, offered, Leaf::whyIsolated));
+      recorder.pass(
+          new ExplainRecorder.Step("isolation", "", weighted, offered, Leaf::whyIsolated));
     }
   }
 
@@ -142,16 +164,15 @@ final class Leaf implements TreeNode {
     return isolation.byHand() ? isolation.reason() : "isolated: " + isolation.reason();
   }
 
-  @SuppressWarnings(
-      "ReferenceEquality") // The roster keeps one list for as long as it is unchanged.
-  private Rule.Picker pickerFor(List<Candidate> candidates, Roster.View view) {
-    Prepared known = prepared;
+  @SuppressWarnings("ReferenceEquality") // The group keeps one list for as long as it is unchanged.
+  private Rule.Picker pickerFor(List<Candidate> candidates, GroupMembers.View view) {
+    CachedPicker known = cached;
     if (known != null && known.candidates() == candidates) {
       return known.picker();
     }
     Rule.Picker picker = rule.among(candidates);
     if (candidates == view.usable()) {
-      prepared = new Prepared(candidates, picker);
+      cached = new CachedPicker(candidates, picker);
     }
     return picker;
   }

@@ -10,7 +10,7 @@ interface TreeNode {
    * Returns a pick, or null if nothing here can take the request. A search that gathers returns any
    * of its finds.
    */
-  @Nullable Pick select(Request request, Search search);
+  @Nullable Pick select(Request request, TreeSearch search);
 
   /**
    * Returns the leaf here or below in which the request's session has a usable instance, if the

@@ -9,7 +9,7 @@ import io.waggle.lb.member.Outcome;
 import io.waggle.lb.member.Pick;
 import io.waggle.lb.ping.PingPolicy;
 import io.waggle.lb.rule.RulePolicy;
-import io.waggle.lb.time.Chance;
+import io.waggle.lb.time.RandomSource;
 import io.waggle.lb.time.Ticker;
 import io.waggle.lb.tree.Filters;
 import java.time.Duration;
@@ -53,30 +53,30 @@ public class PickBenchmark {
     Ticker ticker = Ticker.system();
     List<Instance> listed =
         IntStream.range(0, instances)
-            .mapToObj(i -> World.instance("i" + i + " at=eu/eu-" + (1 + i % 2)))
+            .mapToObj(i -> BalancerFixture.instance("i" + i + " at=eu/eu-" + (1 + i % 2)))
             .toList();
     Target target =
         new Target(
             "s",
             VersionRule.ANY,
             "",
-            new Filters(new World().levels, List.of(), true, true),
+            new Filters(new BalancerFixture().levels, List.of(), true, true),
             new RulePolicy(rule, Duration.ZERO));
     ServicePlan plan =
         new ServicePlan(listed, List.of(), IsolationPolicy.DEFAULT, PingPolicy.DEFAULT);
     balancer =
-        new InstanceCache(ticker, Chance.system(), new Events())
+        new InstanceCache(ticker, RandomSource.system(), new Events())
             .configure(Map.of("s", plan), Set.of(target))
             .get(target);
     for (Member member : balancer.service().members()) {
       for (int i = 0; i < 5 && member.instance().id().endsWith("0"); i++) {
-        member.picked().judge(Outcome.FAILURE, ticker.nanos());
+        member.picked().record(Outcome.FAILURE, ticker.nanos());
       }
     }
   }
 
   @Benchmark
   public Pick pick() {
-    return balancer.pick(World.REQUEST);
+    return balancer.pick(BalancerFixture.REQUEST);
   }
 }

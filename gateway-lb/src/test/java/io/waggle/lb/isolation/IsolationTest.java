@@ -2,7 +2,7 @@ package io.waggle.lb.isolation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.waggle.lb.balancer.World;
+import io.waggle.lb.balancer.BalancerFixture;
 import io.waggle.lb.event.Event;
 import io.waggle.lb.member.Outcome;
 import io.waggle.lb.member.Pick;
@@ -21,11 +21,11 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class IsolationTest {
-  private final World world = new World().load("a", "b");
+  private final BalancerFixture fixture = new BalancerFixture().load("a", "b");
 
   private void policy(
       int minResults, int inARow, int percentage, int untilTrial, boolean recoverImmediately) {
-    world.isolation =
+    fixture.isolation =
         new IsolationPolicy(
             true,
             minResults,
@@ -35,11 +35,11 @@ class IsolationTest {
             Duration.ofSeconds(3),
             recoverImmediately,
             Set.of(503));
-    world.load("a", "b");
+    fixture.load("a", "b");
   }
 
   private Pick trial() {
-    Pick pick = world.balancer.pick(World.REQUEST);
+    Pick pick = fixture.balancer.pick(BalancerFixture.REQUEST);
     assertThat(pick.kind()).isEqualTo(Pick.Kind.TRIAL);
     return pick;
   }
@@ -57,54 +57,58 @@ class IsolationTest {
     "5, 0, 100, .xxxxxxx, false",
     "5, 0, 100, xxxxx, true"
   })
-  void theVerdictFollowsTheThresholds(
+  void isolationFollowsTheThresholds(
       int minResults, int inARow, int percentage, String results, boolean isolated) {
     policy(minResults, inARow, percentage, 60_000, true);
-    world.results("a", results);
-    assertThat(world.reached().contains("a")).isEqualTo(!isolated);
+    fixture.results("a", results);
+    assertThat(fixture.reached().contains("a")).isEqualTo(!isolated);
   }
 
   @Test
   void theWindowSlides() {
-    world.results("a", "xxxx");
-    world.advance(61_000);
-    world.results("a", "xxx");
-    world.advance(50_000);
-    world.results("a", "x");
-    assertThat(world.isolated("a")).isFalse();
-    world.results("a", "x");
-    assertThat(world.isolated("a")).isTrue();
+    fixture.results("a", "xxxx");
+    fixture.advance(61_000);
+    fixture.results("a", "xxx");
+    fixture.advance(50_000);
+    fixture.results("a", "x");
+    assertThat(fixture.isolated("a")).isFalse();
+    fixture.results("a", "x");
+    assertThat(fixture.isolated("a")).isTrue();
   }
 
   @Test
   void anAbandonedAttemptCountsForNothing() {
-    IntStream.range(0, 20).forEach(i -> world.member("a").picked().judge(Outcome.ABANDONED, 0));
-    world.results("a", "xxxx");
-    assertThat(world.isolated("a")).isFalse();
+    IntStream.range(0, 20).forEach(i -> fixture.member("a").picked().record(Outcome.ABANDONED, 0));
+    fixture.results("a", "xxxx");
+    assertThat(fixture.isolated("a")).isFalse();
   }
 
   @Test
   void aTrialIsSentWhenDueAndOneAtATime() {
     List<Event> events = new ArrayList<>();
-    world.events.stream().subscribe(events::add);
-    world.isolate("a");
-    world.advance(59_999);
-    assertThat(world.reached()).containsOnly("b");
-    world.advance(1);
-    assertThat(world.balancer.explain(World.REQUEST).trials()).containsExactly("a");
-    assertThat(world.balancer.pickAgain(World.REQUEST, List.of(world.member("b").stats())).member())
+    fixture.events.stream().subscribe(events::add);
+    fixture.isolate("a");
+    fixture.advance(59_999);
+    assertThat(fixture.reached()).containsOnly("b");
+    fixture.advance(1);
+    assertThat(fixture.balancer.explain(BalancerFixture.REQUEST).trials()).containsExactly("a");
+    assertThat(
+            fixture
+                .balancer
+                .pickAgain(BalancerFixture.REQUEST, List.of(fixture.member("b").stats()))
+                .member())
         .as("a retry takes no trial")
         .hasToString("b");
     Pick abandoned = trial();
-    assertThat(world.reached()).containsOnly("b");
-    abandoned.judge(Outcome.ABANDONED, world.now());
-    trial().judge(Outcome.FAILURE, world.now());
-    world.advance(59_999);
-    assertThat(world.reached()).containsOnly("b");
-    world.advance(1);
-    trial().judge(Outcome.SUCCESS, world.now());
-    world.results("a", "xxxx");
-    assertThat(world.reached()).as("readmitted with clear counters").containsOnly("a", "b");
+    assertThat(fixture.reached()).containsOnly("b");
+    abandoned.record(Outcome.ABANDONED, fixture.now());
+    trial().record(Outcome.FAILURE, fixture.now());
+    fixture.advance(59_999);
+    assertThat(fixture.reached()).containsOnly("b");
+    fixture.advance(1);
+    trial().record(Outcome.SUCCESS, fixture.now());
+    fixture.results("a", "xxxx");
+    assertThat(fixture.reached()).as("readmitted with clear counters").containsOnly("a", "b");
     assertThat(events)
         .extracting(event -> event.details().get("isolated"))
         .containsExactly(true, false);
@@ -116,18 +120,18 @@ class IsolationTest {
 
   @Test
   void threadsThatRaceForATrialSendExactlyOne() throws Exception {
-    world.isolate("a");
+    fixture.isolate("a");
     int threads = 4;
     CyclicBarrier start = new CyclicBarrier(threads);
     Callable<Pick> racer =
         () -> {
           start.await();
-          return world.balancer.pick(World.REQUEST);
+          return fixture.balancer.pick(BalancerFixture.REQUEST);
         };
     ExecutorService loops = Executors.newFixedThreadPool(threads);
     try {
       for (int round = 0; round < 2000; round++) {
-        world.advance(60_000);
+        fixture.advance(60_000);
         List<Pick> picks = new ArrayList<>();
         for (java.util.concurrent.Future<Pick> pick :
             loops.invokeAll(Collections.nCopies(threads, racer))) {
@@ -136,7 +140,7 @@ class IsolationTest {
         assertThat(picks)
             .filteredOn(pick -> pick.member().toString().equals("a"))
             .singleElement()
-            .satisfies(trial -> trial.judge(Outcome.FAILURE, world.now()));
+            .satisfies(trial -> trial.record(Outcome.FAILURE, fixture.now()));
       }
     } finally {
       loops.shutdownNow();
@@ -145,110 +149,110 @@ class IsolationTest {
 
   @Test
   void theMinimumTimeOutranksTheTrialTimeAndAReloadMovesAPendingTrial() {
-    world.isolate("a");
-    world.advance(2999);
+    fixture.isolate("a");
+    fixture.advance(2999);
     policy(5, 5, 0, 100, true);
-    assertThat(world.reached()).containsOnly("b");
-    world.advance(1);
+    assertThat(fixture.reached()).containsOnly("b");
+    fixture.advance(1);
     assertThat(trial().member()).hasToString("a");
   }
 
   @Test
   void withoutImmediateRecoveryTrialsGoOnUntilTheShareFalls() {
     policy(5, 5, 50, 3000, false);
-    world.isolate("a");
-    world.advance(3000);
+    fixture.isolate("a");
+    fixture.advance(3000);
     for (int i = 0; i < 6; i++) {
-      trial().judge(Outcome.SUCCESS, world.now());
+      trial().record(Outcome.SUCCESS, fixture.now());
     }
-    assertThat(world.isolated("a")).isFalse();
+    assertThat(fixture.isolated("a")).isFalse();
   }
 
   @Test
   void whenAllAreIsolatedTrafficGoesToThemAnywayAndASuccessIsAGoodTrial() {
-    world.load("a", "b at=us/us-1").isolate("a", "b");
-    assertThat(world.reached()).containsOnly("a", "b");
-    assertThat(world.balancer.explain(World.REQUEST).lastResort()).isTrue();
-    world.results("b", ".");
-    assertThat(world.isolated("b")).as("before the minimum time").isTrue();
-    world.advance(3000);
-    world.results("b", ".");
-    assertThat(world.isolated("b")).isFalse();
+    fixture.load("a", "b at=us/us-1").isolate("a", "b");
+    assertThat(fixture.reached()).containsOnly("a", "b");
+    assertThat(fixture.balancer.explain(BalancerFixture.REQUEST).lastResort()).isTrue();
+    fixture.results("b", ".");
+    assertThat(fixture.isolated("b")).as("before the minimum time").isTrue();
+    fixture.advance(3000);
+    fixture.results("b", ".");
+    assertThat(fixture.isolated("b")).isFalse();
     assertThat(trialOf("a", Outcome.FAILURE)).isTrue();
-    assertThat(world.reached()).containsOnly("b");
+    assertThat(fixture.reached()).containsOnly("b");
   }
 
   @Test
   void thoseThatFellTogetherAreTriedSoonAfterOneRecoversAndThenEverMoreRarely() {
-    world.load("a", "b", "early", "well").isolate("early");
-    world.advance(30_000);
-    world.isolate("a", "b");
-    world.advance(3000);
-    world.member("a").stats().health().hastenTrial();
+    fixture.load("a", "b", "early", "well").isolate("early");
+    fixture.advance(30_000);
+    fixture.isolate("a", "b");
+    fixture.advance(3000);
+    fixture.member("a").stats().health().expediteTrial();
     assertThat(trialOf("a", Outcome.SUCCESS)).isTrue();
 
     for (int seconds : new int[] {2, 4, 8}) {
       assertThat(trialOf("b", Outcome.FAILURE)).isTrue();
-      world.advance(seconds * 1000 - 1);
-      assertThat(world.reached()).containsOnly("a", "well");
-      world.advance(1);
+      fixture.advance(seconds * 1000 - 1);
+      assertThat(fixture.reached()).containsOnly("a", "well");
+      fixture.advance(1);
     }
     assertThat(trialOf("b", Outcome.SUCCESS)).isTrue();
-    assertThat(world.reached()).containsOnly("a", "b", "well");
+    assertThat(fixture.reached()).containsOnly("a", "b", "well");
   }
 
   @Test
-  void aSilenceIsWatchedOnlyAfterTwoHangUpsWhileAPeerAnswers() {
-    world.load("a", "b");
-    Silence silence = world.member("a").stats().health().silence();
-    assertThat(List.of(silence.hungUp(1), silence.hungUp(2)))
+  void aHangIsWatchedForOnlyAfterTwoHangUpsWhileAPeerAnswers() {
+    fixture.load("a", "b");
+    HangDetector hangs = fixture.member("a").stats().health().hangDetector();
+    assertThat(List.of(hangs.hungUp(1), hangs.hungUp(2)))
         .as("no peer has answered")
         .containsOnly(false);
-    world.member("b").stats().health().silence().answered(3);
-    assertThat(List.of(silence.hungUp(4), silence.hungUp(5)))
+    fixture.member("b").stats().health().hangDetector().answered(3);
+    assertThat(List.of(hangs.hungUp(4), hangs.hungUp(5)))
         .as("one at a time")
         .containsExactly(true, false);
-    silence.answered(6);
-    assertThat(silence.endWatch(4)).as("it answered another").isFalse();
-    assertThat(silence.hungUp(7)).as("the count starts again").isFalse();
+    hangs.answered(6);
+    assertThat(hangs.endWatch(4)).as("it answered another").isFalse();
+    assertThat(hangs.hungUp(7)).as("the count starts again").isFalse();
   }
 
   private boolean trialOf(String id, Outcome outcome) {
-    Pick pick = world.balancer.pick(World.REQUEST);
-    pick.judge(outcome, world.now());
+    Pick pick = fixture.balancer.pick(BalancerFixture.REQUEST);
+    pick.record(outcome, fixture.now());
     return pick.kind() == Pick.Kind.TRIAL && pick.member().instance().id().equals(id);
   }
 
   @Test
   void withoutProtectionOnlyATrialGetsThrough() {
-    world.protection = false;
-    world.load("a").isolate("a");
-    assertThat(world.reached()).containsOnly("none");
-    world.advance(60_000);
+    fixture.protection = false;
+    fixture.load("a").isolate("a");
+    assertThat(fixture.reached()).containsOnly("none");
+    fixture.advance(60_000);
     trial();
-    assertThat(world.reached()).containsOnly("none");
+    assertThat(fixture.reached()).containsOnly("none");
   }
 
   @Test
   void nothingOverridesIsolationByHand() {
-    world.isolate("a");
-    world.advance(60_000);
+    fixture.isolate("a");
+    fixture.advance(60_000);
     Pick trial = trial();
-    world.member("a").stats().health().isolateByHand();
-    trial.judge(Outcome.SUCCESS, world.now());
-    world.advance(600_000);
-    world.heedsIsolation = false;
-    assertThat(world.load("a").reached()).containsOnly("none");
-    world.member("a").stats().health().readmit("by hand");
-    assertThat(world.reached()).containsOnly("a");
+    fixture.member("a").stats().health().isolateByHand();
+    trial.record(Outcome.SUCCESS, fixture.now());
+    fixture.advance(600_000);
+    fixture.excludesIsolated = false;
+    assertThat(fixture.load("a").reached()).containsOnly("none");
+    fixture.member("a").stats().health().readmit("by hand");
+    assertThat(fixture.reached()).containsOnly("a");
   }
 
   @Test
   void switchingIsolationOffReadmitsAndIsolatesNoMore() {
-    world.isolate("a");
-    world.isolation =
+    fixture.isolate("a");
+    fixture.isolation =
         new IsolationPolicy(false, 5, 5, 0, Duration.ZERO, Duration.ZERO, true, Set.of());
-    world.load("a", "b").isolate("b");
-    assertThat(List.of(world.isolated("a"), world.isolated("b"))).containsOnly(false);
+    fixture.load("a", "b").isolate("b");
+    assertThat(List.of(fixture.isolated("a"), fixture.isolated("b"))).containsOnly(false);
   }
 }

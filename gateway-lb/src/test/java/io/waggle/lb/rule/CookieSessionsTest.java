@@ -3,7 +3,7 @@ package io.waggle.lb.rule;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.vertx.core.MultiMap;
-import io.waggle.lb.balancer.World;
+import io.waggle.lb.balancer.BalancerFixture;
 import io.waggle.lb.extension.Request;
 import io.waggle.lb.filter.CanaryFilter;
 import io.waggle.lb.member.Pick;
@@ -19,21 +19,22 @@ class CookieSessionsTest {
   private static final RulePolicy.Kind LEARNT = sticky(ClientKey.parse("cookie:sid"), "");
   private static final RulePolicy.Kind OWN = sticky(null, "route");
 
-  private final World world = new World();
+  private final BalancerFixture fixture = new BalancerFixture();
 
   private static RulePolicy.Kind sticky(ClientKey key, String cookie) {
     return new RulePolicy.Sticky(new SessionStickiness.Policy(key, cookie, Duration.ZERO, 3));
   }
 
   private static Request cookie(String text) {
-    return World.with("cookie", text);
+    return BalancerFixture.with("cookie", text);
   }
 
   /** Has an instance answer with some Set-Cookie lines, and returns those that the client gets. */
   private List<String> answer(Request request, String instance, String... lines) {
     MultiMap headers = MultiMap.caseInsensitiveMultiMap();
     List.of(lines).forEach(line -> headers.add("Set-Cookie", line));
-    world.balancer.onResponse(request, world.member(instance), headers, false);
+    ((StickyRule) fixture.balancer.rule())
+        .onResponse(request, fixture.member(instance), headers, false);
     return headers.getAll("Set-Cookie");
   }
 
@@ -45,15 +46,15 @@ class CookieSessionsTest {
   }
 
   private Request sessionAt(String instance) {
-    return cookie(cookieFrom(World.REQUEST, instance));
+    return cookie(cookieFrom(BalancerFixture.REQUEST, instance));
   }
 
-  private World using(boolean own) {
-    return world.using(own ? OWN : LEARNT);
+  private BalancerFixture using(boolean own) {
+    return fixture.using(own ? OWN : LEARNT);
   }
 
   private Map<String, Long> sessions() {
-    return ((StickyRule) world.balancer.rule()).sessionCounts();
+    return ((StickyRule) fixture.balancer.rule()).sessionCounts();
   }
 
   @ParameterizedTest
@@ -65,27 +66,28 @@ class CookieSessionsTest {
         "sid=7; Expires=never; SameSite=odd"
       })
   void aSessionIsLearntFromSetCookie(String line) {
-    world.using(LEARNT).load("a", "b", "c");
-    assertThat(answer(World.REQUEST, "c", "xsid=8", "=", "o=sid", line, "sid=; Path=/old"))
+    fixture.using(LEARNT).load("a", "b", "c");
+    assertThat(
+            answer(BalancerFixture.REQUEST, "c", "xsid=8", "=", "o=sid", line, "sid=; Path=/old"))
         .hasSize(5);
     assertThat(sessions()).isEqualTo(Map.of("c", 1L));
     for (String sent : List.of("sid=7", "o=1; sid=\"7\"", "sid=another; sid=7")) {
-      assertThat(world.balancer.explain(cookie(sent)).candidates()).containsExactly("c");
-      assertThat(world.spread(cookie(sent), 6)).containsOnlyKeys("c");
+      assertThat(fixture.balancer.explain(cookie(sent)).candidates()).containsExactly("c");
+      assertThat(fixture.spread(cookie(sent), 6)).containsOnlyKeys("c");
     }
   }
 
   @Test
   void aRotatedIdAndOneSetByAnotherInstanceAreFollowed() {
-    world.using(LEARNT).load("a", "b", "c");
-    answer(World.REQUEST, "c", "sid=1");
+    fixture.using(LEARNT).load("a", "b", "c");
+    answer(BalancerFixture.REQUEST, "c", "sid=1");
     answer(cookie("sid=1"), "c", "sid=2");
-    assertThat(world.pick(cookie("sid=2"))).isEqualTo("c");
-    assertThat(world.pick(cookie("sid=1"))).as("a request on its way").isEqualTo("c");
+    assertThat(fixture.pick(cookie("sid=2"))).isEqualTo("c");
+    assertThat(fixture.pick(cookie("sid=1"))).as("a request on its way").isEqualTo("c");
     answer(cookie("sid=2"), "b");
-    assertThat(world.pick(cookie("sid=2"))).as("after a retry that set none").isEqualTo("c");
+    assertThat(fixture.pick(cookie("sid=2"))).as("after a retry that set none").isEqualTo("c");
     answer(cookie("sid=2"), "b", "sid=2");
-    assertThat(world.pick(cookie("sid=2"))).isEqualTo("b");
+    assertThat(fixture.pick(cookie("sid=2"))).isEqualTo("b");
   }
 
   @ParameterizedTest
@@ -98,8 +100,8 @@ class CookieSessionsTest {
         "sid=deleted; expires=Thu, 01-Jan-1970 00:00:01 GMT"
       })
   void anExpiredCookieEndsItsSession(String line) {
-    world.using(LEARNT).load("a", "b");
-    answer(World.REQUEST, "b", "sid=7");
+    fixture.using(LEARNT).load("a", "b");
+    answer(BalancerFixture.REQUEST, "b", "sid=7");
     assertThat(sessions()).hasSize(1);
     answer(cookie("sid=7"), "b", line);
     assertThat(sessions()).isEmpty();
@@ -107,17 +109,18 @@ class CookieSessionsTest {
 
   @Test
   void theGatewaysCookieIsSetOnceAndReadByAnyGateway() {
-    world.using(OWN).load("a", "b", "c");
-    assertThat(world.reached()).hasSize(3);
-    assertThat(answer(World.REQUEST, "b"))
+    fixture.using(OWN).load("a", "b", "c");
+    assertThat(fixture.reached()).hasSize(3);
+    assertThat(answer(BalancerFixture.REQUEST, "b"))
         .as("clients keep this over an upgrade")
         .containsExactly("route=85a13ea7141d9d7f83fa7d8f; Path=/; HttpOnly");
     MultiMap overTls = MultiMap.caseInsensitiveMultiMap();
-    world.balancer.onResponse(World.REQUEST, world.member("b"), overTls, true);
+    ((StickyRule) fixture.balancer.rule())
+        .onResponse(BalancerFixture.REQUEST, fixture.member("b"), overTls, true);
     assertThat(overTls.get("Set-Cookie")).endsWith("; HttpOnly; Secure");
     Request client = sessionAt("b");
     assertThat(answer(client, "b")).isEmpty();
-    World other = new World().using(OWN).load("d", "c", "b");
+    BalancerFixture other = new BalancerFixture().using(OWN).load("d", "c", "b");
     assertThat(other.spread(client, 6)).containsOnlyKeys("b");
     assertThat(other.balancer.explain(client).candidates()).containsExactly("b");
   }
@@ -125,43 +128,45 @@ class CookieSessionsTest {
   @ParameterizedTest
   @ValueSource(strings = {"b weight=0", "b status=DOWN", "d"})
   void aClientWhoseInstanceTakesNoTrafficMovesForGood(String changed) {
-    world.using(OWN).load("a", "b");
+    fixture.using(OWN).load("a", "b");
     Request client = sessionAt("b");
-    assertThat(world.load("a", changed).pick(client)).isEqualTo("a");
+    assertThat(fixture.load("a", changed).pick(client)).isEqualTo("a");
     Request moved = cookie(cookieFrom(client, "a"));
-    assertThat(world.load("a", "b").spread(moved, 6)).containsOnlyKeys("a");
+    assertThat(fixture.load("a", "b").spread(moved, 6)).containsOnlyKeys("a");
   }
 
   @Test
   void failuresInARowMoveOnlyTheClientThatMetThem() {
-    world.using(OWN).load("a", "b");
+    fixture.using(OWN).load("a", "b");
     Request client = sessionAt("b");
     for (char result : "xx.xx".toCharArray()) {
-      world.balancer.rule().onResult(client, world.member("b"), result == 'x');
+      fixture.balancer.rule().onResult(client, fixture.member("b"), result == 'x');
     }
-    assertThat(world.pick(client)).isEqualTo("b");
-    world.balancer.rule().onResult(client, world.member("b"), true);
-    assertThat(world.spread(client, 6)).containsOnlyKeys("a");
+    assertThat(fixture.pick(client)).isEqualTo("b");
+    fixture.balancer.rule().onResult(client, fixture.member("b"), true);
+    assertThat(fixture.spread(client, 6)).containsOnlyKeys("a");
     Map<String, String> same = Map.of("cookie", client.header("cookie"));
-    assertThat(world.pick(new World.Fake("GET", "/", same, "192.0.2.9", false))).isEqualTo("b");
+    assertThat(fixture.pick(new BalancerFixture.Fake("GET", "/", same, "192.0.2.9", false)))
+        .isEqualTo("b");
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"", "b", "...", "\"", "<script>0123456789abcdef", "%s0", "%.23sx"})
   void aForgedCookieCountsAsNoneAndIsNotSentBack(String form) {
-    world.using(OWN).load("a", "b");
-    String good = cookieFrom(World.REQUEST, "b");
+    fixture.using(OWN).load("a", "b");
+    String good = cookieFrom(BalancerFixture.REQUEST, "b");
     Request forged = cookie("route=" + form.formatted(good.substring("route=".length())));
-    assertThat(world.spread(forged, 6)).hasSize(2);
+    assertThat(fixture.spread(forged, 6)).hasSize(2);
     assertThat(cookieFrom(forged, "b")).isEqualTo(good);
-    assertThat(((StickyRule) world.balancer.rule()).tables()).allMatch(table -> table.size() == 0);
+    assertThat(((StickyRule) fixture.balancer.rule()).tables())
+        .allMatch(table -> table.size() == 0);
   }
 
   @Test
   void aWrittenKeyServesClientsThatKeepNoCookies() {
-    world.using(sticky(ClientKey.parse("header:user"), "route")).load("a", "b", "c");
-    assertThat(world.spread(World.with("user", "u"), 6)).hasSize(1);
-    assertThat(world.spread(sessionAt("c"), 6)).containsOnlyKeys("c");
+    fixture.using(sticky(ClientKey.parse("header:user"), "route")).load("a", "b", "c");
+    assertThat(fixture.spread(BalancerFixture.with("user", "u"), 6)).hasSize(1);
+    assertThat(fixture.spread(sessionAt("c"), 6)).containsOnlyKeys("c");
   }
 
   @ParameterizedTest
@@ -169,11 +174,11 @@ class CookieSessionsTest {
   void aDueTrialWaitsForAClientWithoutASession(boolean own) {
     using(own).load("a", "b");
     Request client = sessionAt("b");
-    world.isolate("a");
-    world.advance(61_000);
-    assertThat(world.balancer.explain(client).candidates()).containsExactly("b");
-    assertThat(world.spread(client, 6)).containsOnlyKeys("b");
-    assertThat(world.balancer.pick(World.REQUEST).kind()).isEqualTo(Pick.Kind.TRIAL);
+    fixture.isolate("a");
+    fixture.advance(61_000);
+    assertThat(fixture.balancer.explain(client).candidates()).containsExactly("b");
+    assertThat(fixture.spread(client, 6)).containsOnlyKeys("b");
+    assertThat(fixture.balancer.pick(BalancerFixture.REQUEST).kind()).isEqualTo(Pick.Kind.TRIAL);
   }
 
   @ParameterizedTest
@@ -181,10 +186,10 @@ class CookieSessionsTest {
   void anIsolatedInstanceKeepsItsClientsOnlyIfAllAre(boolean own) {
     using(own).load("a", "b", "c");
     Request client = sessionAt("b");
-    world.isolate("a", "b", "c");
-    assertThat(world.spread(client, 6)).containsOnlyKeys("b");
-    world.member("a").stats().health().readmit("test");
-    assertThat(world.spread(client, 6)).containsOnlyKeys("a");
+    fixture.isolate("a", "b", "c");
+    assertThat(fixture.spread(client, 6)).containsOnlyKeys("b");
+    fixture.member("a").stats().health().readmit("test");
+    assertThat(fixture.spread(client, 6)).containsOnlyKeys("a");
   }
 
   @ParameterizedTest
@@ -192,19 +197,19 @@ class CookieSessionsTest {
   void aCanarysTurnsMoveNoSessionButItsEndDoes(boolean own) {
     using(own).filtering(canary(30)).load("a version=1", "b version=2");
     Request client = sessionAt("b");
-    assertThat(world.spread(client, 20)).containsOnlyKeys("b");
-    assertThat(world.balancer.explain(client).candidates()).containsExactly("b");
-    assertThat(world.spread(World.REQUEST, 100)).isEqualTo(Map.of("a", 70L, "b", 30L));
-    world.filtering(canary(0)).load("a version=1", "b version=2");
-    assertThat(world.spread(client, 6)).containsOnlyKeys("a");
+    assertThat(fixture.spread(client, 20)).containsOnlyKeys("b");
+    assertThat(fixture.balancer.explain(client).candidates()).containsExactly("b");
+    assertThat(fixture.spread(BalancerFixture.REQUEST, 100)).isEqualTo(Map.of("a", 70L, "b", 30L));
+    fixture.filtering(canary(0)).load("a version=1", "b version=2");
+    assertThat(fixture.spread(client, 6)).containsOnlyKeys("a");
   }
 
   @Test
   void aGatewayInAnotherZoneReadsTheCookieAlike() {
-    world.using(OWN).load("near", "far at=eu/eu-2");
-    assertThat(world.reached()).containsExactly("near");
-    assertThat(world.spread(sessionAt("far"), 6)).containsOnlyKeys("far");
-    assertThat(world.balancer.explain(sessionAt("far")).candidates()).containsExactly("far");
+    fixture.using(OWN).load("near", "far at=eu/eu-2");
+    assertThat(fixture.reached()).containsExactly("near");
+    assertThat(fixture.spread(sessionAt("far"), 6)).containsOnlyKeys("far");
+    assertThat(fixture.balancer.explain(sessionAt("far")).candidates()).containsExactly("far");
   }
 
   private static CanaryFilter canary(int weight) {

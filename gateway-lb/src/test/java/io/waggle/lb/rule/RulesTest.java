@@ -3,7 +3,7 @@ package io.waggle.lb.rule;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import io.waggle.lb.balancer.World;
+import io.waggle.lb.balancer.BalancerFixture;
 import io.waggle.lb.member.Member;
 import java.time.Duration;
 import java.util.Comparator;
@@ -22,7 +22,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class RulesTest {
-  private final World world = new World();
+  private final BalancerFixture fixture = new BalancerFixture();
   private final Map<String, Double> latencyMillis = new HashMap<>();
   private final Set<String> failing = new HashSet<>();
   private final PriorityQueue<Call> underWay =
@@ -33,19 +33,20 @@ class RulesTest {
   /** Sends requests at a steady rate in virtual time, and returns each instance's share of them. */
   private Map<String, Double> simulate(double seconds, int perSecond) {
     Map<String, Double> shares = new HashMap<>();
-    world.balancer.service().members().forEach(member -> shares.put(member.toString(), 0.0));
+    fixture.balancer.service().members().forEach(member -> shares.put(member.toString(), 0.0));
     int requests = (int) (seconds * perSecond);
     for (int i = 0; i < requests; i++) {
-      world.advance(1000.0 / perSecond);
-      while (!underWay.isEmpty() && underWay.peek().due() <= world.now()) {
+      fixture.advance(1000.0 / perSecond);
+      while (!underWay.isEmpty() && underWay.peek().due() <= fixture.now()) {
         Call done = underWay.remove();
         done.member().stats().took(done.took(), done.error(), done.due());
         done.member().stats().end();
       }
-      Member member = world.balancer.pick(World.REQUEST).member();
+      Member member = fixture.balancer.pick(BalancerFixture.REQUEST).member();
       long took = (long) (latencyMillis.getOrDefault(member.toString(), 10.0) * 1e6);
       member.stats().begin();
-      underWay.add(new Call(member, took, world.now() + took, failing.contains(member.toString())));
+      underWay.add(
+          new Call(member, took, fixture.now() + took, failing.contains(member.toString())));
       shares.merge(member.toString(), 1.0 / requests, Double::sum);
     }
     return shares;
@@ -53,20 +54,20 @@ class RulesTest {
 
   @Test
   void roundRobinIsSmoothByWeightAndUndisturbedByRetriesReloadsAndExplain() {
-    world.load("a weight=3", "b", "c", "zero weight=0");
+    fixture.load("a weight=3", "b", "c", "zero weight=0");
     StringBuilder order = new StringBuilder();
     for (int i = 0; i < 10; i++) {
-      order.append(world.pick(World.REQUEST));
-      world.balancer.pickAgain(World.REQUEST, List.of(world.member("a").stats()));
-      world.balancer.explain(World.REQUEST);
-      world.load("a weight=3", "b", "c", "zero weight=0 step=" + i);
+      order.append(fixture.pick(BalancerFixture.REQUEST));
+      fixture.balancer.pickAgain(BalancerFixture.REQUEST, List.of(fixture.member("a").stats()));
+      fixture.balancer.explain(BalancerFixture.REQUEST);
+      fixture.load("a weight=3", "b", "c", "zero weight=0 step=" + i);
     }
     assertThat(order).hasToString("aabcaaabca");
   }
 
   @Test
   void randomFollowsWeights() {
-    world.using(RulePolicy.Plain.Random).load("a weight=6", "b weight=3", "c");
+    fixture.using(RulePolicy.Plain.Random).load("a weight=6", "b weight=3", "c");
     Map<String, Double> shares = simulate(10, 1000);
     assertThat(shares.get("a")).isCloseTo(0.6, within(0.02));
     assertThat(shares.get("c")).isCloseTo(0.1, within(0.01));
@@ -74,7 +75,7 @@ class RulesTest {
 
   @Test
   void weightedResponseIsInverseToLatency() {
-    world.using(RulePolicy.Plain.WeightedResponse).load("a", "b", "c");
+    fixture.using(RulePolicy.Plain.WeightedResponse).load("a", "b", "c");
     latencyMillis.putAll(Map.of("a", 10.0, "b", 20.0, "c", 40.0));
     simulate(1, 1000);
     Map<String, Double> shares = simulate(10, 1000);
@@ -96,7 +97,7 @@ class RulesTest {
       double least,
       double most,
       double recoverySeconds) {
-    world.using(rule).load("a", "b", "slow");
+    fixture.using(rule).load("a", "b", "slow");
     latencyMillis.put("slow", slowMillis);
     simulate(5, rate);
     assertThat(simulate(20, rate).get("slow")).isBetween(least, most);
@@ -110,7 +111,7 @@ class RulesTest {
       value = RulePolicy.Plain.class,
       names = {"WeightedResponse", "PeakEwma"})
   void failingFastNeverLooksFast(RulePolicy.Plain rule) {
-    world.using(rule).load("a", "b", "bad");
+    fixture.using(rule).load("a", "b", "bad");
     latencyMillis.put("bad", 0.1);
     failing.add("bad");
     simulate(2, 200);
@@ -120,17 +121,17 @@ class RulesTest {
   @ParameterizedTest
   @EnumSource(RulePolicy.Plain.class)
   void slowStartRampsANewOrReadmittedInstanceFromATenth(RulePolicy.Plain rule) {
-    world.rule = new RulePolicy(rule, Duration.ofSeconds(100));
-    world.load("a", "b");
+    fixture.rule = new RulePolicy(rule, Duration.ofSeconds(100));
+    fixture.load("a", "b");
     assertThat(simulate(20, 50).get("a")).isCloseTo(0.5, within(0.06));
-    world.load("a", "b", "new");
+    fixture.load("a", "b", "new");
     assertThat(simulate(4, 200).get("new")).isBetween(0.03, 0.12);
     simulate(44, 50);
     assertThat(simulate(4, 200).get("new")).isBetween(0.16, 0.3);
     simulate(50, 50);
     assertThat(simulate(4, 200).get("new")).isBetween(0.28, 0.39);
-    world.isolate("a");
-    world.member("a").stats().health().readmit("test");
+    fixture.isolate("a");
+    fixture.member("a").stats().health().readmit("test");
     assertThat(simulate(4, 200).get("a")).isBetween(0.03, 0.12);
   }
 
@@ -139,15 +140,17 @@ class RulesTest {
   void consistentHashAgreesEverywhereAndMovesOnlyALeaversKeys(int count) {
     String[] ids = IntStream.range(0, count).mapToObj(i -> "i" + i).toArray(String[]::new);
     RulePolicy.Kind hashed = new RulePolicy.Hashed(ClientKey.parse("header:User"));
-    Function<World, List<String>> owners =
+    Function<BalancerFixture, List<String>> owners =
         on ->
-            IntStream.range(0, 10_000).mapToObj(i -> on.pick(World.with("user", "u" + i))).toList();
-    List<String> before = owners.apply(world.using(hashed).load(ids));
-    assertThat(owners.apply(new World().using(hashed).load(ids))).isEqualTo(before);
-    assertThat(world.balancer.explain(World.with("user", "u0")).candidates())
+            IntStream.range(0, 10_000)
+                .mapToObj(i -> on.pick(BalancerFixture.with("user", "u" + i)))
+                .toList();
+    List<String> before = owners.apply(fixture.using(hashed).load(ids));
+    assertThat(owners.apply(new BalancerFixture().using(hashed).load(ids))).isEqualTo(before);
+    assertThat(fixture.balancer.explain(BalancerFixture.with("user", "u0")).candidates())
         .containsExactly(before.get(0));
-    world.isolate("i1");
-    List<String> after = owners.apply(world);
+    fixture.isolate("i1");
+    List<String> after = owners.apply(fixture);
     assertThat(
             IntStream.range(0, before.size())
                 .filter(i -> !before.get(i).equals(after.get(i)))
@@ -155,17 +158,17 @@ class RulesTest {
                 .toList())
         .containsOnly("i1")
         .hasSizeBetween(8000 / count, 12_000 / count);
-    world.member("i1").stats().health().readmit("test");
-    assertThat(owners.apply(world)).isEqualTo(before);
-    assertThat(world.reached()).as("without the header").hasSize(count);
+    fixture.member("i1").stats().health().readmit("test");
+    assertThat(owners.apply(fixture)).isEqualTo(before);
+    assertThat(fixture.reached()).as("without the header").hasSize(count);
   }
 
   @Test
   void consistentHashFollowsWeightsAndNeverChangesBetweenReleases() {
-    world.using(new RulePolicy.Hashed(ClientKey.IP)).load("a weight=3", "b");
+    fixture.using(new RulePolicy.Hashed(ClientKey.IP)).load("a weight=3", "b");
     assertThat(
             IntStream.range(0, 4000)
-                .filter(i -> world.pick(World.from("ip" + i)).equals("a"))
+                .filter(i -> fixture.pick(BalancerFixture.from("ip" + i)).equals("a"))
                 .count())
         .isBetween(2880L, 3120L);
     assertThat(StableHash.of("")).isEqualTo(StableHash.mix(0xcbf29ce484222325L));

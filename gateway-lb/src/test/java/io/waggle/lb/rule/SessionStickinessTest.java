@@ -2,7 +2,7 @@ package io.waggle.lb.rule;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.waggle.lb.balancer.World;
+import io.waggle.lb.balancer.BalancerFixture;
 import io.waggle.lb.extension.Request;
 import java.time.Duration;
 import java.util.List;
@@ -12,24 +12,25 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class SessionStickinessTest {
-  private static final Request CLIENT = World.with("cookie", "other=1; sid=7");
+  private static final Request CLIENT = BalancerFixture.with("cookie", "other=1; sid=7");
 
-  private final World world = new World();
+  private final BalancerFixture fixture = new BalancerFixture();
 
   private String start(int timeoutSeconds, int failures) {
-    world
+    fixture
         .using(
             new RulePolicy.Sticky(
                 new SessionStickiness.Policy(
                     ClientKey.parse("cookie:sid"), Duration.ofSeconds(timeoutSeconds), failures)))
         .load("a", "b", "c");
-    return world.pick(CLIENT);
+    return fixture.pick(CLIENT);
   }
 
   private void results(String id, String results) {
     results
         .chars()
-        .forEach(result -> world.balancer.rule().onResult(CLIENT, world.member(id), result == 'x'));
+        .forEach(
+            result -> fixture.balancer.rule().onResult(CLIENT, fixture.member(id), result == 'x'));
   }
 
   @Test
@@ -37,63 +38,63 @@ class SessionStickinessTest {
     String pinned = start(30, 5);
     assertThat(
             IntStream.range(0, 300)
-                .mapToObj(i -> world.pick(World.with("cookie", "sid=u" + i)))
+                .mapToObj(i -> fixture.pick(BalancerFixture.with("cookie", "sid=u" + i)))
                 .collect(Collectors.groupingBy(id -> id, Collectors.counting())))
         .isEqualTo(Map.of("a", 100L, "b", 100L, "c", 100L));
-    assertThat(world.reached()).as("without the cookie").hasSize(3);
-    assertThat(world.load("a", "b", "c", "d").spread(CLIENT, 20)).containsOnlyKeys(pinned);
-    assertThat(world.balancer.explain(CLIENT).candidates()).containsExactly(pinned);
+    assertThat(fixture.reached()).as("without the cookie").hasSize(3);
+    assertThat(fixture.load("a", "b", "c", "d").spread(CLIENT, 20)).containsOnlyKeys(pinned);
+    assertThat(fixture.balancer.explain(CLIENT).candidates()).containsExactly(pinned);
   }
 
   @Test
   void onlyIdleTimeEndsASession() {
     String pinned = start(30, 5);
     for (int i = 0; i < 5; i++) {
-      world.advance(29_999);
-      assertThat(world.pick(CLIENT)).isEqualTo(pinned);
+      fixture.advance(29_999);
+      assertThat(fixture.pick(CLIENT)).isEqualTo(pinned);
     }
-    world.advance(29_999);
-    world.balancer.explain(CLIENT);
-    world.advance(1);
-    assertThat(world.pick(CLIENT)).isNotEqualTo(pinned);
+    fixture.advance(29_999);
+    fixture.balancer.explain(CLIENT);
+    fixture.advance(1);
+    assertThat(fixture.pick(CLIENT)).isNotEqualTo(pinned);
   }
 
   @Test
   void failuresInARowMoveItButARetryDoesNot() {
     String pinned = start(30, 3);
     results(pinned, "xx.xx");
-    Request retry = new World.Fake("GET", "/", Map.of("cookie", "sid=7"), "", true);
+    Request retry = new BalancerFixture.Fake("GET", "/", Map.of("cookie", "sid=7"), "", true);
     assertThat(
-            world
+            fixture
                 .balancer
-                .pickAgain(retry, List.of(world.member(pinned).stats()))
+                .pickAgain(retry, List.of(fixture.member(pinned).stats()))
                 .member()
                 .toString())
         .isNotEqualTo(pinned);
-    assertThat(world.pick(CLIENT)).isEqualTo(pinned);
+    assertThat(fixture.pick(CLIENT)).isEqualTo(pinned);
     results(pinned, "x");
-    assertThat(world.spread(CLIENT, 20)).hasSize(1).doesNotContainKey(pinned);
+    assertThat(fixture.spread(CLIENT, 20)).hasSize(1).doesNotContainKey(pinned);
   }
 
   @Test
   void zeroTurnsTheChecksOffButIsolationStillMovesIt() {
     String pinned = start(0, 0);
     results(pinned, "x".repeat(50));
-    world.advance(1e9);
-    assertThat(world.pick(CLIENT)).isEqualTo(pinned);
-    world.isolate(pinned);
-    String moved = world.pick(CLIENT);
-    world.member(pinned).stats().health().readmit("test");
-    assertThat(world.pick(CLIENT)).isEqualTo(moved).isNotEqualTo(pinned);
+    fixture.advance(1e9);
+    assertThat(fixture.pick(CLIENT)).isEqualTo(pinned);
+    fixture.isolate(pinned);
+    String moved = fixture.pick(CLIENT);
+    fixture.member(pinned).stats().health().readmit("test");
+    assertThat(fixture.pick(CLIENT)).isEqualTo(moved).isNotEqualTo(pinned);
   }
 
   @Test
   void theTableIsBounded() {
     start(0, 0);
     IntStream.range(0, 2 * SessionStickiness.MAX_SESSIONS)
-        .forEach(i -> world.pick(World.with("cookie", "sid=u" + i)));
+        .forEach(i -> fixture.pick(BalancerFixture.with("cookie", "sid=u" + i)));
     assertThat(
-            ((SessionStickiness) world.balancer.rule())
+            ((SessionStickiness) fixture.balancer.rule())
                 .sessionCounts().values().stream().mapToLong(count -> count).sum())
         .isEqualTo(SessionStickiness.MAX_SESSIONS);
   }
@@ -101,11 +102,11 @@ class SessionStickinessTest {
   @Test
   void sessionsOutliveAChangeOfTheirLimits() {
     start(30, 5);
-    Request second = World.with("cookie", "sid=8");
-    String pinned = world.pick(second);
+    Request second = BalancerFixture.with("cookie", "sid=8");
+    String pinned = fixture.pick(second);
     start(60, 3);
-    IntStream.range(0, 4).forEach(i -> world.pick(World.with("cookie", "sid=u" + i)));
-    world.advance(45_000);
-    assertThat(world.pick(second)).isEqualTo(pinned);
+    IntStream.range(0, 4).forEach(i -> fixture.pick(BalancerFixture.with("cookie", "sid=u" + i)));
+    fixture.advance(45_000);
+    assertThat(fixture.pick(second)).isEqualTo(pinned);
   }
 }

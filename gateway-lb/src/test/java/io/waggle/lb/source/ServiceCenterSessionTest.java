@@ -72,10 +72,10 @@ class ServiceCenterSessionTest {
   void theReloadThatBroughtAWrongPasswordDoesNotTryItTwice() {
     ServiceCenterSession session = refusedWith(401202);
     askAt(10, session);
-    session.forgetRefusalBefore(now.get() - 1);
+    session.forgetFailureBefore(now.get() - 1);
     askAt(20, session);
     assertThat(logins).hasValue(1);
-    session.forgetRefusalBefore(now.get());
+    session.forgetFailureBefore(now.get());
     askAt(20, session);
     assertThat(logins).hasValue(2);
   }

@@ -2,7 +2,7 @@ package io.waggle.lb.tree;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.waggle.lb.balancer.World;
+import io.waggle.lb.balancer.BalancerFixture;
 import io.waggle.lb.extension.DiscoveryFilter;
 import io.waggle.lb.extension.Request;
 import io.waggle.lb.filter.PriorityFilter;
@@ -41,7 +41,7 @@ class DiscoveryTreeProperties {
       List<DiscoveryFilter> levels =
           new ArrayList<>(
               List.of(
-                  new ZoneFilter(World.HOME, ratio),
+                  new ZoneFilter(BalancerFixture.HOME, ratio),
                   new VersionFilter(VersionRule.parse(minVersion + "+")),
                   new PropertyFilter(gold ? Map.of("tier", "gold") : Map.of())));
       if (status) {
@@ -125,10 +125,11 @@ class DiscoveryTreeProperties {
             random.nextBoolean(),
             pick(random, List.of(0, 0, 30, 70)),
             random.nextBoolean());
-    World world = new World().using(pick(random, List.of(RulePolicy.Plain.values())));
-    world.levels = naive.levels();
-    world.protection = naive.protection();
-    world.perRequest =
+    BalancerFixture fixture =
+        new BalancerFixture().using(pick(random, List.of(RulePolicy.Plain.values())));
+    fixture.levels = naive.levels();
+    fixture.protection = naive.protection();
+    fixture.perRequest =
         List.of(
             (candidates, request) ->
                 candidates.stream()
@@ -136,33 +137,33 @@ class DiscoveryTreeProperties {
                     .toList());
     for (int step = 0; step < 20; step++) {
       if (step % 7 == 0) {
-        world.load(
+        fixture.load(
             IntStream.range(0, 1 + random.nextInt(14))
                 .mapToObj(i -> instance(i, random))
                 .toArray(String[]::new));
       }
-      Member member = pick(random, world.balancer.service().members());
+      Member member = pick(random, fixture.balancer.service().members());
       switch (random.nextInt(8)) {
         case 0 -> member.stats().health().readmit("test");
         case 1 -> member.stats().health().isolateByHand();
-        default -> world.isolate(member.toString());
+        default -> fixture.isolate(member.toString());
       }
       Request request =
-          new World.Fake(
+          new BalancerFixture.Fake(
               "GET",
               "/",
               Map.of("env", pick(random, ENVIRONMENTS), "veto", "" + random.nextInt(20)),
               "",
               false);
-      Set<String> allowed = naive.allowed(world.balancer.service().members(), request);
-      Explanation explanation = world.balancer.explain(request);
+      Set<String> allowed = naive.allowed(fixture.balancer.service().members(), request);
+      Explanation explanation = fixture.balancer.explain(request);
       assertThat(explanation.candidates()).containsExactlyInAnyOrderElementsOf(allowed);
       assertThat(explanation.emptiedBy().isEmpty()).isEqualTo(!allowed.isEmpty());
       assertThat(explanation.filters().get(explanation.filters().size() - 1).kept())
           .isEqualTo(explanation.candidates());
-      Set<String> reached = world.spread(request, 30).keySet();
+      Set<String> reached = fixture.spread(request, 30).keySet();
       assertThat(reached).isSubsetOf(allowed.isEmpty() ? Set.of("none") : allowed);
-      if (world.rule.kind() == RulePolicy.Plain.RoundRobin) {
+      if (fixture.rule.kind() == RulePolicy.Plain.RoundRobin) {
         assertThat(reached).containsAll(allowed);
       }
     }

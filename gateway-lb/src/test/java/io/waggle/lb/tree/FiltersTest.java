@@ -3,7 +3,7 @@ package io.waggle.lb.tree;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.waggle.lb.balancer.World;
+import io.waggle.lb.balancer.BalancerFixture;
 import io.waggle.lb.extension.Candidate;
 import io.waggle.lb.extension.DiscoveryFilter;
 import io.waggle.lb.extension.Split;
@@ -27,11 +27,11 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class FiltersTest {
-  private final World world = new World();
+  private final BalancerFixture fixture = new BalancerFixture();
 
   @Test
   void theFirstFourAreRequirementsAndAreNeverRelaxed() {
-    world
+    fixture
         .filtering(
             new StatusFilter(),
             new VersionFilter(VersionRule.parse("latest")),
@@ -46,9 +46,9 @@ class FiltersTest {
             "other version=2 tags.k=v op=o.get",
             "upper version=2 tags.k=V",
             "drained version=2 tags.k=v weight=0");
-    assertThat(world.reached()).containsOnly("a", "b");
+    assertThat(fixture.reached()).containsOnly("a", "b");
     assertThat(
-            world.balancer.explain(World.REQUEST).filters().stream()
+            fixture.balancer.explain(BalancerFixture.REQUEST).filters().stream()
                 .flatMap(
                     stage ->
                         stage.dropped().values().stream().map(why -> stage.name() + ": " + why)))
@@ -59,8 +59,8 @@ class FiltersTest {
             "operation: does not list the operation o.list",
             "instanceProperty: tags.k V, wanted v",
             "weight: weight 0");
-    world.isolate("a", "b");
-    assertThat(world.reached()).containsOnly("a", "b");
+    fixture.isolate("a", "b");
+    assertThat(fixture.reached()).containsOnly("a", "b");
   }
 
   @ParameterizedTest
@@ -76,18 +76,18 @@ class FiltersTest {
   })
   void priorityFallsBackLevelByLevel(String value, String expected) {
     String[] instances = {"abc env=a.b.c", "ab env=a.b", "a env=a", "sibling env=a.x", "plain"};
-    assertThat(world.filtering(new PriorityFilter("env", value, "")).load(instances).reached())
+    assertThat(fixture.filtering(new PriorityFilter("env", value, "")).load(instances).reached())
         .containsOnly(expected);
-    world.filtering(new PriorityFilter("env", "a", "x-env")).load(instances);
-    assertThat(world.pick(World.with("x-env", value))).isEqualTo(expected);
-    assertThat(world.pick(World.REQUEST)).as("without the header").isEqualTo("a");
+    fixture.filtering(new PriorityFilter("env", "a", "x-env")).load(instances);
+    assertThat(fixture.pick(BalancerFixture.with("x-env", value))).isEqualTo(expected);
+    assertThat(fixture.pick(BalancerFixture.REQUEST)).as("without the header").isEqualTo("a");
   }
 
   @Test
   void selectionBacksUpByZoneAndThenByPriority() {
-    world.protection = false;
-    world
-        .filtering(new ZoneFilter(World.HOME, 0), new PriorityFilter("env", "a.b", ""))
+    fixture.protection = false;
+    fixture
+        .filtering(new ZoneFilter(BalancerFixture.HOME, 0), new PriorityFilter("env", "a.b", ""))
         .load(
             "zone env=a.b",
             "region env=a.b at=eu/eu-2",
@@ -96,11 +96,11 @@ class FiltersTest {
             "plain at=us/us-1",
             "never env=z");
     for (String expected : List.of("zone", "region", "far", "parent", "plain")) {
-      assertThat(world.reached()).containsOnly(expected);
-      world.isolate(expected);
+      assertThat(fixture.reached()).containsOnly(expected);
+      fixture.isolate(expected);
     }
-    Explanation explanation = world.balancer.explain(World.REQUEST);
-    assertThat(world.reached()).containsOnly("none");
+    Explanation explanation = fixture.balancer.explain(BalancerFixture.REQUEST);
+    assertThat(fixture.reached()).containsOnly("none");
     assertThat(explanation.whyNone())
         .isEqualTo(
             "the filter isolation removed the last instance (plain: isolated: 5 failures in a"
@@ -112,35 +112,39 @@ class FiltersTest {
   @Test
   void aGatewayWithoutAZoneUsesEverything() {
     assertThat(
-            world.filtering(new ZoneFilter(Datacenter.NONE, 0)).load("a", "b at=us/us-1").reached())
+            fixture
+                .filtering(new ZoneFilter(Datacenter.NONE, 0))
+                .load("a", "b at=us/us-1")
+                .reached())
         .containsOnly("a", "b");
   }
 
   @Test
   void theRatioWidensATierAsItsUsableShareShrinks() {
-    world
-        .filtering(new ZoneFilter(World.HOME, 40))
+    fixture
+        .filtering(new ZoneFilter(BalancerFixture.HOME, 40))
         .load("z1", "z2", "r at=eu/eu-2", "f1 at=us/us-1", "f2 at=us/us-1");
-    assertThat(world.reached()).containsOnly("z1", "z2");
-    world.isolate("z1");
-    assertThat(world.reached()).containsOnly("z2", "r");
-    world.isolate("r");
-    assertThat(world.reached()).containsOnly("z2", "f1", "f2");
+    assertThat(fixture.reached()).containsOnly("z1", "z2");
+    fixture.isolate("z1");
+    assertThat(fixture.reached()).containsOnly("z2", "r");
+    fixture.isolate("r");
+    assertThat(fixture.reached()).containsOnly("z2", "f1", "f2");
   }
 
   @Test
   void aPerRequestFilterAndARetryBackUpToo() {
-    world.perRequest =
+    fixture.perRequest =
         List.of(
             (candidates, request) ->
                 candidates.stream()
                     .filter(candidate -> !candidate.toString().equals(request.header("not")))
                     .toList());
-    world.load("near", "far at=us/us-1");
-    assertThat(world.pick(World.with("not", "near"))).isEqualTo("far");
-    List<InstanceStats> tried = List.of(world.member("near").stats());
-    assertThat(world.balancer.pickAgain(World.REQUEST, tried).member()).hasToString("far");
-    assertThat(world.balancer.pickAgain(World.with("not", "far"), tried).member())
+    fixture.load("near", "far at=us/us-1");
+    assertThat(fixture.pick(BalancerFixture.with("not", "near"))).isEqualTo("far");
+    List<InstanceStats> tried = List.of(fixture.member("near").stats());
+    assertThat(fixture.balancer.pickAgain(BalancerFixture.REQUEST, tried).member())
+        .hasToString("far");
+    assertThat(fixture.balancer.pickAgain(BalancerFixture.with("not", "far"), tried).member())
         .as("no other remains")
         .hasToString("near");
   }
@@ -148,23 +152,23 @@ class FiltersTest {
   @Test
   void theTreeIsBuiltOnlyWhenInstancesOrSettingsChange() {
     AtomicInteger builds = new AtomicInteger();
-    world
+    fixture
         .filtering(
             level(
                 candidates ->
                     Split.keeping(
                         candidates, candidate -> builds.incrementAndGet() > 0, candidate -> "")))
         .load("a", "b");
-    world.isolate("a");
-    world.load("a", "b").reached();
+    fixture.isolate("a");
+    fixture.load("a", "b").reached();
     assertThat(builds).hasValue(2);
-    world.load("a", "b", "c");
+    fixture.load("a", "b", "c");
     assertThat(builds).hasValue(5);
   }
 
   @Test
   void anExtensionThatMisbehavesIsNamed() {
-    Candidate foreign = new World().load("foreign").member("foreign");
+    Candidate foreign = new BalancerFixture().load("foreign").member("foreign");
     for (DiscoveryFilter broken :
         List.of(
             level(
@@ -180,12 +184,12 @@ class FiltersTest {
                         (request, occasion) -> Split.Preference.of(7),
                         List.of(),
                         (candidate, group) -> "")))) {
-      assertThatThrownBy(() -> new World().filtering(broken).load("a").reached())
+      assertThatThrownBy(() -> new BalancerFixture().filtering(broken).load("a").reached())
           .isInstanceOf(ExtensionException.class)
           .hasMessageContaining(broken.getClass().getName());
     }
-    world.using(new RulePolicy.Custom("Odd", () -> candidates -> request -> foreign)).load("a");
-    assertThatThrownBy(world::reached).hasMessageContainingAll("rule Odd", "not a candidate");
+    fixture.using(new RulePolicy.Custom("Odd", () -> candidates -> request -> foreign)).load("a");
+    assertThatThrownBy(fixture::reached).hasMessageContainingAll("rule Odd", "not a candidate");
   }
 
   private static DiscoveryFilter level(Function<List<Candidate>, Split> split) {

@@ -2,6 +2,7 @@ package io.waggle.gateway.cli;
 
 import io.waggle.gateway.config.Catalog;
 import io.waggle.gateway.config.ConfigLoader;
+import io.waggle.gateway.feature.Features;
 import io.waggle.gateway.runtime.ConfigSource;
 import java.io.PrintWriter;
 import java.nio.file.Files;
@@ -10,6 +11,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 import picocli.CommandLine.Option;
 
 /** The options with which a command is told its configuration. */
@@ -30,14 +32,16 @@ final class ConfigOptions {
   ConfigSource open(PrintWriter err) {
     Map<String, String> names = new HashMap<>(System.getenv());
     Map<String, String> keys = new HashMap<>();
+    Predicate<String> claimed = Catalog.claims(Features::all);
     for (String name : System.getProperties().stringPropertyNames()) {
-      (Catalog.claims(name) ? keys : names).put(name, System.getProperty(name));
+      (claimed.test(name) ? keys : names).put(name, System.getProperty(name));
     }
     keys.putAll(overrides);
     names.keySet().removeAll(keys.keySet());
     ConfigSource source =
         ConfigSource.open(
-            files.isEmpty() ? List.of(defaultFile()) : files, new ConfigLoader(names, keys));
+            files.isEmpty() ? List.of(defaultFile()) : files,
+            new ConfigLoader(Features::all, names, keys));
     source.loaded().problems().forEach(err::println);
     return source;
   }

@@ -2,6 +2,7 @@ package io.waggle.gateway.cli;
 
 import io.waggle.gateway.config.ConfigLoader;
 import io.waggle.gateway.demo.Demo;
+import io.waggle.gateway.feature.Features;
 import io.waggle.gateway.runtime.ConfigSource;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -52,6 +53,7 @@ final class DemoCommand implements Callable<Integer> {
   }
 
   static ConfigSource configOf(Demo demo) {
-    return ConfigSource.open(List.of(demo.configFile()), new ConfigLoader(Map.of(), Map.of()));
+    return ConfigSource.open(
+        List.of(demo.configFile()), new ConfigLoader(Features::all, Map.of(), Map.of()));
   }
 }

@@ -3,10 +3,9 @@ package io.waggle.gateway.cli;
 import static java.util.Objects.requireNonNullElse;
 
 import io.vertx.core.json.JsonObject;
-import io.waggle.admin.api.Question;
+import io.waggle.admin.api.ExplainRequest;
 import io.waggle.gateway.config.GatewayConfig;
-import io.waggle.gateway.proxy.Explainer;
-import io.waggle.gateway.proxy.Routing;
+import io.waggle.gateway.pipeline.Explainer;
 import io.waggle.gateway.runtime.ConfigSource;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -64,7 +63,7 @@ final class ExplainCommand implements Callable<Integer> {
   public Integer call() throws InterruptedException {
     JsonObject question = question();
     if (admin.isEmpty()) {
-      return fromFiles(Question.fromJson(question));
+      return fromFiles(ExplainRequest.fromJson(question));
     }
     if (!options.files.isEmpty() || !options.overrides.isEmpty()) {
       throw new CommandLine.ParameterException(
@@ -78,19 +77,17 @@ final class ExplainCommand implements Callable<Integer> {
     }
   }
 
-  private int fromFiles(Question question) {
+  private int fromFiles(ExplainRequest question) {
     try (ConfigSource source = options.open(spec.commandLine().getErr())) {
       GatewayConfig config = source.loaded().config();
-      return config == null
-          ? Main.FAILED
-          : print(Explainer.explain(Routing.offline(config), question));
+      return config == null ? Main.FAILED : print(Explainer.explain(config.offline(), question));
     }
   }
 
   private int print(JsonObject answer) {
     spec.commandLine()
         .getOut()
-        .println(json ? answer.encodePrettily() : Funnel.print(answer).stripTrailing());
+        .println(json ? answer.encodePrettily() : ExplainPrinter.print(answer).stripTrailing());
     return 0;
   }
 
@@ -109,7 +106,7 @@ final class ExplainCommand implements Callable<Integer> {
       }
       JsonObject question =
           JsonObject.of("method", method, "path", path, "headers", lines, "clientIp", clientIp);
-      Question.fromJson(question);
+      ExplainRequest.fromJson(question);
       return question;
     } catch (IllegalArgumentException e) {
       throw new CommandLine.ParameterException(

@@ -3,7 +3,7 @@ package io.waggle.gateway.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import io.waggle.gateway.net.StartException;
+import io.waggle.gateway.transport.StartException;
 import java.io.PrintWriter;
 import java.util.Map;
 import picocli.CommandLine;

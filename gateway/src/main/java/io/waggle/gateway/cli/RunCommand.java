@@ -1,9 +1,9 @@
 package io.waggle.gateway.cli;
 
-import io.waggle.gateway.net.Listener;
 import io.waggle.gateway.runtime.ConfigSource;
 import io.waggle.gateway.runtime.Gateway;
-import io.waggle.gateway.tls.ServerTls;
+import io.waggle.gateway.transport.Listener;
+import io.waggle.gateway.transport.tls.ServerTls;
 import java.io.PrintWriter;
 import java.util.StringJoiner;
 import java.util.concurrent.Callable;

@@ -4,11 +4,11 @@ import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import io.waggle.admin.state.Edit;
 import io.waggle.gateway.document.Keys;
+import io.waggle.gateway.document.MemoryMeter;
 import io.waggle.gateway.document.Node;
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problem;
 import io.waggle.gateway.document.Problems;
-import io.waggle.gateway.document.Scale;
 import io.waggle.gateway.setting.Section;
 import io.waggle.gateway.setting.Values;
 import java.util.ArrayList;
@@ -24,9 +24,10 @@ import org.jspecify.annotations.Nullable;
  *
  * @param edits routes and settings
  * @param services those that it declares, by giving them instances or a route
+ * @param locked the ids of the routes that must let nobody in
  */
-public record AdminLayer(List<Edit> edits, Set<String> services) {
-  public static final AdminLayer NONE = new AdminLayer(List.of(), Set.of());
+public record AdminLayer(List<Edit> edits, Set<String> services, Set<String> locked) {
+  public static final AdminLayer NONE = new AdminLayer(List.of(), Set.of(), Set.of());
 
   /**
    * A stored route declares its service, so that it still loads when that service has only leases.
@@ -45,7 +46,7 @@ public record AdminLayer(List<Edit> edits, Set<String> services) {
           }
         });
     services.remove(unknownService);
-    return new AdminLayer(layered, services);
+    return new AdminLayer(layered, services, Set.of());
   }
 
   public static String serviceOf(Edit route) {
@@ -55,11 +56,16 @@ public record AdminLayer(List<Edit> edits, Set<String> services) {
   public AdminLayer and(AdminLayer more) {
     return new AdminLayer(
         Stream.concat(edits.stream(), more.edits.stream()).toList(),
-        Stream.concat(services.stream(), more.services.stream()).collect(Collectors.toSet()));
+        Stream.concat(services.stream(), more.services.stream()).collect(Collectors.toSet()),
+        Stream.concat(locked.stream(), more.locked.stream()).collect(Collectors.toSet()));
+  }
+
+  public AdminLayer locking(Set<String> routeIds) {
+    return new AdminLayer(edits, services, routeIds);
   }
 
   /** Returns a layer of keys for each setting. */
-  List<Keys> settings(Problems problems, Scale scale) {
+  List<Keys> settings(Problems problems, MemoryMeter meter) {
     List<Keys> layers = new ArrayList<>();
     for (Edit edit : ofKind(Edit.Kind.setting)) {
       String key = edit.key().name();
@@ -81,23 +87,15 @@ public record AdminLayer(List<Edit> edits, Set<String> services) {
                     List.of(new Node.Field(key, Origin.ADMIN, value, false)), Origin.ADMIN),
                 "",
                 problems,
-                scale));
+                meter));
       }
     }
     return layers;
   }
 
-  List<Values> routes(Problems problems, Scale scale, Costs costs) {
+  List<Values> routes(Section route, Problems problems, MemoryMeter meter, ConfigCosts costs) {
     return ofKind(Edit.Kind.route).stream()
-        .map(
-            edit ->
-                bind(
-                    RouteSettings.ROUTE,
-                    withId(edit, problems),
-                    edit.key(),
-                    problems,
-                    scale,
-                    costs))
+        .map(edit -> bind(route, withId(edit, problems), edit.key(), problems, meter, costs))
         .toList();
   }
 
@@ -118,10 +116,10 @@ public record AdminLayer(List<Edit> edits, Set<String> services) {
       JsonObject value,
       Edit.Key key,
       Problems problems,
-      Scale scale,
-      Costs costs) {
+      MemoryMeter meter,
+      ConfigCosts costs) {
     return section.bind(
-        (Node.Mapping) nodeOf(value), key.kind() + "[" + key.name() + "]", problems, scale, costs);
+        (Node.Mapping) nodeOf(value), key.kind() + "[" + key.name() + "]", problems, meter, costs);
   }
 
   private List<Edit> ofKind(Edit.Kind kind) {

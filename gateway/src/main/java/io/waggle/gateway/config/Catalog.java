@@ -4,72 +4,82 @@ import io.waggle.gateway.setting.JsonSchemaWriter;
 import io.waggle.gateway.setting.ReferenceWriter;
 import io.waggle.gateway.setting.Section;
 import io.waggle.gateway.setting.Setting;
+import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Values;
 import io.waggle.lb.plugin.Plugins;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
- * Every key that a configuration file can hold, given some plugins, in the groups of the reference
+ * Every key that a configuration file can hold, given the features, in the groups of the reference
  * page.
  */
 public final class Catalog {
   /**
-   * Other roots are shared with ServiceComb, whose files hold much that a gateway has no use for.
+   * ServiceComb's files hold much that a gateway has no use for. Every other root of a key is our
+   * own.
    */
-  private static final Set<String> OWN_ROOTS = Set.of("gateway", "routes", "services", "callers");
-
   private static final Set<String> SHARED_ROOTS =
       Set.of("servicecomb", "cse", "instance_description", "APPLICATION_ID");
 
   private final Plugins plugins;
-  private final FilterSettings filters;
-  private final RuleSettings rules;
-  private final RetrySettings retries;
-  private final List<Group> groups;
+  private final List<Feature> features;
+  private final Section route;
+  private final Setting<List<Values>> routes;
+  private final List<Setting<?>> serviceKeys;
+  private final Map<String, List<Setting<?>>> groups = new LinkedHashMap<>();
+  private final Set<String> ownRoots;
   private final Section file;
 
-  private record Group(String title, List<Setting<?>> settings) {}
+  Catalog(Plugins plugins, List<Feature> features) {
+    this.plugins = plugins;
+    this.features = features;
+    route = new Section(with(RouteSettings.ALL, Feature::routeKeys), key -> true);
+    routes =
+        Setting.of(
+            "routes",
+            Types.listOf(route),
+            List.of(),
+            "The most specific route wins, whatever their order.");
+    serviceKeys =
+        Stream.concat(
+                with(ServiceSettings.ALL, Feature::serviceKeys).stream(),
+                TlsSettings.OF_SERVICES.stream())
+            .toList();
+    group("Gateway", GatewaySettings.ALL);
+    group("Routes", List.of(routes));
+    group("Services", serviceKeys);
+    group("Identity and calls", ServiceCombSettings.ALL);
+    features.forEach(
+        feature -> feature.keys().forEach(keys -> group(keys.title(), keys.settings())));
+    List<Setting<?>> all = groups.values().stream().flatMap(List::stream).toList();
+    ownRoots =
+        all.stream()
+            .map(Catalog::rootOf)
+            .filter(root -> !SHARED_ROOTS.contains(root))
+            .collect(Collectors.toSet());
+    file = new Section(all, key -> ownRoots.contains(rootOf(key)));
+  }
 
   /**
-   * Makes the catalog, or throws IllegalArgumentException if a plugin takes a name that is taken.
+   * Returns the test of whether a system property is meant for the gateway, and not for Java or a
+   * library.
    */
-  Catalog(Plugins plugins) {
-    this.plugins = plugins;
-    filters = new FilterSettings(plugins);
-    rules = new RuleSettings(plugins);
-    retries = new RetrySettings(plugins);
-    groups =
-        List.of(
-            new Group("Gateway", GatewaySettings.ALL),
-            new Group("Routes", List.of(RouteSettings.ROUTES)),
-            new Group("Services", ServiceSettings.ALL),
-            new Group("Registries", RegistrySettings.GENERAL),
-            new Group("Redis", RedisSettings.ALL),
-            new Group("Identity and calls", ServiceCombSettings.ALL),
-            new Group("Filters", filters.all()),
-            new Group("Rules", rules.all()),
-            new Group("Isolation", IsolationSettings.ALL),
-            new Group("Retry", retries.all()),
-            new Group("Handler chain", HandlerChains.ALL),
-            new Group("Rate limits", FlowSettings.ALL),
-            new Group("Deadline, bulkhead, breaker and fallback", GuardSettings.ALL),
-            new Group("Canary", List.of(CanarySettings.RULES)),
-            new Group("Fault injection", FaultSettings.ALL),
-            new Group("Callers", List.of(AuthSettings.CALLER_KEY)),
-            new Group("Edge Service dispatchers", EdgeSettings.ALL));
-    file =
-        new Section(
-            groups.stream().flatMap(group -> group.settings().stream()).toList(),
-            key -> OWN_ROOTS.contains(rootOf(key)));
+  public static Predicate<String> claims(Feature.Factory features) {
+    Plugins none = Plugins.none();
+    Set<String> own = new Catalog(none, features.with(none)).ownRoots;
+    return key -> own.contains(rootOf(key)) || SHARED_ROOTS.contains(rootOf(key));
   }
 
-  /** Whether a system property is meant for the gateway, and not for Java or a library. */
-  public static boolean claims(String key) {
-    return OWN_ROOTS.contains(rootOf(key)) || SHARED_ROOTS.contains(rootOf(key));
-  }
-
-  static void addUnlessTaken(List<String> names, String offered) {
+  /** Adds a name that a plugin offers to the built-in ones, or throws IllegalArgumentException. */
+  public static void addUnlessTaken(List<String> names, String offered) {
     if (names.stream().anyMatch(offered::equalsIgnoreCase)) {
       throw new IllegalArgumentException(
           "a plugin offers the name " + offered + ", which is built in; rename it");
@@ -81,20 +91,32 @@ public final class Catalog {
     return plugins;
   }
 
+  public List<Feature> features() {
+    return features;
+  }
+
+  /** Whether a key of a route, or any key under it, can keep clients out. */
+  public boolean restrictsAccess(String routeKey) {
+    return features.stream()
+        .filter(Feature::restrictsAccess)
+        .flatMap(feature -> feature.routeKeys().stream())
+        .anyMatch(setting -> rootOf(setting).equals(rootOf(routeKey)));
+  }
+
   Section file() {
     return file;
   }
 
-  FilterSettings filters() {
-    return filters;
+  Section route() {
+    return route;
   }
 
-  RuleSettings rules() {
-    return rules;
+  Setting<List<Values>> routes() {
+    return routes;
   }
 
-  RetrySettings retries() {
-    return retries;
+  List<Setting<?>> serviceKeys() {
+    return serviceKeys;
   }
 
   String jsonSchema() {
@@ -102,9 +124,22 @@ public final class Catalog {
   }
 
   String referenceTables() {
-    return groups.stream()
-        .map(group -> "\n## " + group.title() + "\n\n" + ReferenceWriter.tables(group.settings()))
+    return groups.entrySet().stream()
+        .map(group -> "\n## " + group.getKey() + "\n\n" + ReferenceWriter.tables(group.getValue()))
         .collect(Collectors.joining());
+  }
+
+  private List<Setting<?>> with(List<Setting<?>> core, Function<Feature, List<Setting<?>>> keysOf) {
+    return Stream.concat(core.stream(), features.stream().map(keysOf).flatMap(List::stream))
+        .toList();
+  }
+
+  private void group(String title, List<Setting<?>> settings) {
+    groups.computeIfAbsent(title, unused -> new ArrayList<>()).addAll(settings);
+  }
+
+  private static String rootOf(Setting<?> setting) {
+    return rootOf(setting.briefKey(""));
   }
 
   private static String rootOf(String key) {

@@ -4,108 +4,77 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problems;
-import io.waggle.gateway.document.Scale;
-import io.waggle.gateway.net.Listener;
-import io.waggle.gateway.route.RouteIndex;
+import io.waggle.gateway.pipeline.Forwarding;
+import io.waggle.gateway.pipeline.LockedRoute;
+import io.waggle.gateway.pipeline.Routing;
 import io.waggle.gateway.setting.Values;
-import io.waggle.gateway.tls.ServerTls;
+import io.waggle.gateway.transport.Listener;
+import io.waggle.gateway.transport.tls.ServerTls;
 import io.waggle.lb.balancer.ServicePlan;
 import io.waggle.lb.instance.Instance;
-import java.nio.file.Path;
+import io.waggle.lb.isolation.IsolationPolicy;
+import io.waggle.lb.ping.PingPolicy;
+import io.waggle.lb.source.Source;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.stream.Stream;
+import java.util.stream.Collectors;
 
-/** Turns the typed values into a {@link GatewayConfig}, with the checks that span several keys. */
+/**
+ * Turns the typed values into a {@link GatewayConfig}: has the features add their parts, and then
+ * runs those.
+ */
 final class ConfigCompiler {
   private final Catalog catalog;
-  private final Values file;
+  private final Compilation compilation;
   private final AdminLayer admin;
+  private final ConfigCosts costs;
+  private final Values file;
   private final Problems problems;
-  private final TlsSettings tls;
-  private final ScopedSettings scoped;
-  private final RegistrySettings registries;
-  private Map<String, Long> perInstance = Map.of();
+  private final ScopedSettings scopes;
+  private final Map<String, List<Instance>> services;
 
-  ConfigCompiler(
-      Catalog catalog,
-      Values file,
-      AdminLayer admin,
-      Map<String, String> environment,
-      Problems problems,
-      Set<Path> filesRead) {
+  ConfigCompiler(Catalog catalog, Compilation compilation, AdminLayer admin, ConfigCosts costs) {
     this.catalog = catalog;
-    this.file = file;
+    this.compilation = compilation;
     this.admin = admin;
-    this.problems = problems;
-    tls = new TlsSettings(problems, filesRead);
-    scoped = new ScopedSettings(file);
-    registries = new RegistrySettings(file, environment, tls, problems);
+    this.costs = costs;
+    file = compilation.file();
+    problems = compilation.problems();
+    scopes = compilation.scopes();
+    services = compilation.services;
   }
 
-  GatewayConfig compile(Scale scale, Costs costs) {
+  GatewayConfig compile() {
     Map<Listener, ServerTls> certificates = certificates();
     ProcessConfig process = ProcessConfig.read(file, problems);
-    Map<String, List<Instance>> instances = ServiceCompiler.compile(file, scoped, problems);
-    Origin whole = whole();
-    scale.hold(Costs.INSTANCE * instances.values().stream().mapToLong(List::size).sum(), whole);
-    List<RouteDraft> drafts = drafts(instances, scale, costs);
-    scale.hold((long) Costs.SERVICE * instances.size(), whole);
-    CallCompiler calls = new CallCompiler(catalog, file, scoped, instances.keySet(), problems);
-    RouteWeigher weigher = new RouteWeigher(calls, instances, scale);
-    drafts.forEach(
-        draft ->
-            weigher.weigh(
-                draft, scoped.scope(draft.service().text(), draft.schema(), draft.operation())));
-    calls.fallbackCalls().values().forEach(call -> weigher.weigh(call, whole));
-    perInstance = weigher.perInstance();
-    RouteIndex routes =
-        new RouteCompiler(scoped, calls, instances.keySet(), problems).compile(drafts);
-    Set<String> called = new HashSet<>(calls.fallbackCalls().keySet());
-    routes.routes().forEach(route -> called.add(route.target().service()));
-    Map<String, ServicePlan> services = new TreeMap<>();
-    instances.forEach(
-        (name, listed) -> {
-          Lookup service = new Lookup(file, scoped.scope(name, "", ""));
-          services.put(
-              name,
-              new ServicePlan(
-                  listed,
-                  registries.of(service, called.contains(name)),
-                  IsolationSettings.isolation(service),
-                  IsolationSettings.ping(service, tls.ofService(service), problems)));
-        });
-    calls.warn(problems);
-    scoped.warnOfUnused(problems);
-    CanarySettings.check(file, problems);
-    FlowSettings.warnOfIdleBuckets(file, problems);
-    GuardSettings.warnOfIdleDeadlines(file, problems);
-    FilterSettings.warnOfGlobalOptions(file, problems);
-    RetrySettings.warnOfIdleCounts(file, problems);
-    GatewaySettings.warnOfIdleFormat(file, problems);
+    services.putAll(ServiceCompiler.compile(file, catalog.serviceKeys(), scopes, problems));
+    compilation
+        .meter()
+        .hold(
+            ConfigCosts.INSTANCE * services.values().stream().mapToLong(List::size).sum(), whole());
+    catalog.features().forEach(feature -> feature.addTo(compilation));
+    List<RouteDraft> drafts = drafts();
+    compilation.meter().hold((long) ConfigCosts.SERVICE * services.size(), whole());
+    Routing routing =
+        new RouteCompiler(compilation)
+            .compile(
+                drafts,
+                new Forwarding(
+                    file.get(GatewaySettings.TRUSTED_PROXIES),
+                    List.copyOf(compilation.reservedHeaders)),
+                certificates);
+    Map<String, ServicePlan> plans = plans(routing);
+    compilation.finalChecks.forEach(Runnable::run);
+    scopes.warnOfUnused(problems);
     GatewayConfig config =
-        new GatewayConfig(
-            catalog,
-            file,
-            process,
-            routes,
-            services,
-            calls.fallbackCalls(),
-            certificates,
-            RedisSettings.read(file, tls, problems));
+        new GatewayConfig(catalog, file, process, routing, plans, Map.copyOf(compilation.results));
     config.checkAdminIsGuarded(config, problems);
     return config;
-  }
-
-  /** Returns {@link Footprint#perInstance} of what has been compiled. */
-  Map<String, Long> perInstance() {
-    return perInstance;
   }
 
   /** Where to report what no one line has caused. */
@@ -121,7 +90,9 @@ final class ConfigCompiler {
   private Map<Listener, ServerTls> certificates() {
     Map<Listener, ServerTls> certificates = new HashMap<>();
     for (Values item : file.orElse(GatewaySettings.LISTENERS, List.of())) {
-      tls.ofListener(item)
+      compilation
+          .tls()
+          .ofListener(item)
           .ifPresent(
               found ->
                   ProcessConfig.listenerOf(item)
@@ -130,45 +101,81 @@ final class ConfigCompiler {
     return certificates;
   }
 
-  /**
-   * Returns the routes from all origins, and adds to {@code services} those that need no
-   * declaration.
-   */
-  private List<RouteDraft> drafts(Map<String, List<Instance>> services, Scale scale, Costs costs) {
+  /** Returns the routes from all origins, and declares the services that need no declaration. */
+  private List<RouteDraft> drafts() {
     boolean noneDeclared = services.isEmpty();
-    admin.services().forEach(name -> services.putIfAbsent(scoped.canonical(name), List.of()));
-    EntranceSettings entrances = new EntranceSettings(file, tls, problems);
-    List<RouteDraft> drafts =
-        new ArrayList<>(
-            RouteReader.read(file.get(RouteSettings.ROUTES), file, entrances, problems));
-    if (file.get(EdgeSettings.DEFAULT_ENABLED)) {
-      String path = "/" + file.get(EdgeSettings.DEFAULT_PREFIX) + "/service/version/";
-      scale.hold((Costs.ofPath(path) + 2L * path.length()) * services.size(), whole());
-    }
-    List<RouteDraft> dispatched = EdgeRoutes.read(file, services.keySet(), problems);
-    drafts.addAll(dispatched);
-    if (noneDeclared && !registries.hasServiceCenter()) {
-      // An Edge Service's own file, which must load alone although its registry is named elsewhere.
-      for (RouteDraft draft : dispatched) {
-        if (services.putIfAbsent(scoped.canonical(draft.service().text()), List.of()) == null) {
+    boolean anyIsSupplied =
+        compilation.all(Registry.class).stream().anyMatch(Registry::suppliesAnyService);
+    admin.services().forEach(this::declare);
+    RouteReader reader = new RouteReader(compilation);
+    List<RouteDraft> drafts = new ArrayList<>(reader.read(file.get(catalog.routes())));
+    List<RouteDraft> generated =
+        compilation.all(RouteSource.class).stream()
+            .flatMap(source -> source.routes().stream())
+            .map(reader::complete)
+            .toList();
+    drafts.addAll(generated);
+    if (noneDeclared && !anyIsSupplied) {
+      // Such a file must load alone, although its registry is named in another.
+      for (RouteDraft.Written service : servicesOf(generated)) {
+        if (declare(service.text())) {
           problems.warning(
-              draft.service().origin(),
-              draft.service().key(),
-              RouteCompiler.nothingSupplies(draft) + "; declare it under services");
+              service.origin(),
+              service.key(),
+              RouteCompiler.nothingSupplies(service) + "; declare it under services");
         }
       }
     }
     Map<String, RouteDraft> overrides = new LinkedHashMap<>();
-    RouteReader.read(admin.routes(problems, scale, costs), file, entrances, problems)
-        .forEach(draft -> overrides.put(draft.id().text(), draft));
+    for (RouteDraft draft :
+        reader.read(admin.routes(catalog.route(), problems, compilation.meter(), costs))) {
+      overrides.put(
+          draft.id().text(),
+          admin.locked().contains(draft.id().text())
+              ? draft.behind(List.of(new LockedRoute()))
+              : draft);
+    }
     drafts.replaceAll(draft -> requireNonNullElse(overrides.remove(draft.id().text()), draft));
     drafts.addAll(overrides.values());
-    if (registries.hasServiceCenter()) {
-      Stream.concat(
-              drafts.stream().map(draft -> draft.service().text()),
-              file.asMap(GuardSettings.SERVICE).values().stream())
-          .forEach(name -> services.putIfAbsent(scoped.canonical(name), List.of()));
+    if (anyIsSupplied) {
+      servicesOf(drafts).forEach(service -> declare(service.text()));
+      compilation.namedServices.forEach(this::declare);
     }
     return drafts;
+  }
+
+  /** Says whether the service is new. */
+  private boolean declare(String service) {
+    return services.putIfAbsent(scopes.canonical(service), List.of()) == null;
+  }
+
+  private static List<RouteDraft.Written> servicesOf(List<RouteDraft> drafts) {
+    return drafts.stream().flatMap(draft -> draft.action().service().stream()).toList();
+  }
+
+  private Map<String, ServicePlan> plans(Routing routing) {
+    Set<String> called =
+        routing.plans().stream()
+            .flatMap(plan -> plan.action().upstreams().stream())
+            .map(upstream -> upstream.target().service())
+            .collect(Collectors.toSet());
+    List<Registry> registries = compilation.all(Registry.class);
+    List<ServiceReader> readers = compilation.all(ServiceReader.class);
+    Map<String, ServicePlan> plans = new TreeMap<>();
+    services.forEach(
+        (name, listed) -> {
+          ScopedLookup service = new ScopedLookup(file, scopes.scope(name, "", ""));
+          List<Source> sources =
+              registries.stream()
+                  .flatMap(registry -> registry.sourceOf(service, called.contains(name)).stream())
+                  .toList();
+          ServicePlan plan =
+              new ServicePlan(listed, sources, IsolationPolicy.DEFAULT, PingPolicy.DEFAULT);
+          for (ServiceReader reader : readers) {
+            plan = reader.read(service, plan);
+          }
+          plans.put(name, plan);
+        });
+    return plans;
   }
 }

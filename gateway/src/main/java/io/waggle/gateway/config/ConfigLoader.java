@@ -2,10 +2,10 @@ package io.waggle.gateway.config;
 
 import io.waggle.gateway.document.Document;
 import io.waggle.gateway.document.Keys;
+import io.waggle.gateway.document.MemoryMeter;
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problem;
 import io.waggle.gateway.document.Problems;
-import io.waggle.gateway.document.Scale;
 import io.waggle.gateway.document.TooLargeException;
 import io.waggle.gateway.setting.FilePath;
 import io.waggle.gateway.setting.Section;
@@ -26,6 +26,7 @@ import org.jspecify.annotations.Nullable;
  * loaded by the first call, and stay for the later ones.
  */
 public final class ConfigLoader {
+  private final Feature.Factory features;
   private final Map<String, String> environment;
   private final Map<String, String> overrides;
   private @Nullable Catalog catalog;
@@ -40,7 +41,7 @@ public final class ConfigLoader {
       @Nullable GatewayConfig config,
       List<Problem> problems,
       Set<Path> referencedFiles,
-      Footprint footprint) {}
+      ConfigFootprint footprint) {}
 
   /**
    * Makes a loader.
@@ -48,14 +49,16 @@ public final class ConfigLoader {
    * @param environment what {@code ${NAME}} reads
    * @param overrides keys that win over every file
    */
-  public ConfigLoader(Map<String, String> environment, Map<String, String> overrides) {
+  public ConfigLoader(
+      Feature.Factory features, Map<String, String> environment, Map<String, String> overrides) {
+    this.features = features;
     this.environment = Map.copyOf(environment);
     this.overrides = Map.copyOf(overrides);
   }
 
   /** Loads documents, later ones overriding earlier ones. */
   public Loaded load(List<Document> documents) {
-    return load(documents, List.of(), AdminLayer.NONE, Scale.forStart());
+    return load(documents, List.of(), AdminLayer.NONE, MemoryMeter.forStart());
   }
 
   /**
@@ -63,65 +66,68 @@ public final class ConfigLoader {
    * everything.
    */
   public Loaded load(
-      List<Document> documents, List<Problem> unreadable, AdminLayer admin, Scale scale) {
+      List<Document> documents, List<Problem> unreadable, AdminLayer admin, MemoryMeter meter) {
     Problems problems = new Problems();
     unreadable.forEach(problems::add);
     Set<Path> referenced = new HashSet<>();
     try {
-      return load(documents, admin, scale, problems, referenced);
+      return load(documents, admin, meter, problems, referenced);
     } catch (TooLargeException e) {
       problems.add(e.problem());
-      return new Loaded(null, problems.list(), referenced, Footprint.NONE);
+      return new Loaded(null, problems.list(), referenced, ConfigFootprint.NONE);
     }
   }
 
   private Loaded load(
       List<Document> documents,
       AdminLayer admin,
-      Scale scale,
+      MemoryMeter meter,
       Problems problems,
       Set<Path> referenced) {
-    Costs costs = new Costs();
-    Bound bound = bind(documents, admin, scale, costs, problems);
+    ConfigCosts costs = new ConfigCosts();
+    Bound bound = bind(documents, admin, meter, costs, problems);
     // The nodes and keys are garbage by now.
-    scale.giveBack(scale.borrowed());
+    meter.giveBack(meter.borrowed());
     if (bound == null) {
-      return new Loaded(null, problems.list(), referenced, Footprint.NONE);
+      return new Loaded(null, problems.list(), referenced, ConfigFootprint.NONE);
     }
-    ConfigCompiler compiler =
-        new ConfigCompiler(
-            bound.catalog(), bound.values(), admin, environment, problems, referenced);
-    GatewayConfig config = compiler.compile(scale, costs);
+    Compilation compilation =
+        new Compilation(bound.values(), environment, problems, meter, referenced);
+    GatewayConfig config = new ConfigCompiler(bound.catalog(), compilation, admin, costs).compile();
     return new Loaded(
         problems.errorCount() == 0 ? config : null,
         problems.list(),
         referenced,
-        new Footprint(scale.held(), compiler.perInstance()));
+        new ConfigFootprint(meter.held(), compilation.bytesPerInstance));
   }
 
   private record Bound(Catalog catalog, Values values) {}
 
   /** Returns null where the values are not worth compiling. */
   private @Nullable Bound bind(
-      List<Document> documents, AdminLayer admin, Scale scale, Costs costs, Problems problems) {
+      List<Document> documents,
+      AdminLayer admin,
+      MemoryMeter meter,
+      ConfigCosts costs,
+      Problems problems) {
     boolean readable = problems.errorCount() == 0;
     List<Keys> layers = new ArrayList<>();
     for (Document document : documents) {
-      Keys keys = document.read(problems, scale);
+      Keys keys = document.read(problems, meter);
       if (keys != null) {
         layers.add(keys);
       }
     }
     boolean whole = readable && layers.size() == documents.size();
     layers.add(Keys.ofOverrides(overrides));
-    admin.edits().forEach(edit -> scale.hold(edit.bytes(), Origin.ADMIN));
-    layers.addAll(admin.settings(problems, scale));
+    admin.edits().forEach(edit -> meter.hold(edit.bytes(), Origin.ADMIN));
+    layers.addAll(admin.settings(problems, meter));
     Keys keys = Keys.overlay(layers);
     Catalog known = catalog(keys, problems);
     if (known == null) {
       return null;
     }
-    Values values = known.file().bind(keys, environment, problems, scale, costs);
+    Values values = known.file().bind(keys, environment, problems, meter, costs);
     // With a file missing, checks across keys would blame the others for what it holds.
     return whole ? new Bound(known, values) : null;
   }
@@ -131,10 +137,11 @@ public final class ConfigLoader {
     if (catalog == null) {
       Optional<Value<FilePath>> folder =
           Section.of(GatewaySettings.PLUGIN_DIR)
-              .bind(keys, environment, new Problems(), Scale.unbounded(), new Costs())
+              .bind(keys, environment, new Problems(), MemoryMeter.unbounded(), new ConfigCosts())
               .find(GatewaySettings.PLUGIN_DIR);
       try {
-        catalog = new Catalog(Plugins.load(folder.map(value -> value.value().resolved())));
+        Plugins plugins = Plugins.load(folder.map(value -> value.value().resolved()));
+        catalog = new Catalog(plugins, features.with(plugins));
       } catch (IllegalArgumentException e) {
         problems.error(
             folder.map(Value::origin).orElse(Origin.DEFAULT),

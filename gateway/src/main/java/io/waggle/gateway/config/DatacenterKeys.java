@@ -6,7 +6,7 @@ import io.waggle.gateway.setting.Values;
 import io.waggle.lb.instance.Datacenter;
 
 /** The three keys that say where something runs. */
-record DatacenterKeys(Setting<String> name, Setting<String> region, Setting<String> zone) {
+public record DatacenterKeys(Setting<String> name, Setting<String> region, Setting<String> zone) {
 
   static DatacenterKeys under(String prefix, String subject) {
     return new DatacenterKeys(

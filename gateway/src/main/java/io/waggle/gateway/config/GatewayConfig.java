@@ -2,43 +2,37 @@ package io.waggle.gateway.config;
 
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problems;
-import io.waggle.gateway.journal.LogTarget;
-import io.waggle.gateway.net.ListenAddress;
-import io.waggle.gateway.net.Listener;
-import io.waggle.gateway.net.Network;
-import io.waggle.gateway.route.CallPolicy;
-import io.waggle.gateway.route.Route;
-import io.waggle.gateway.route.RouteIndex;
+import io.waggle.gateway.pipeline.RouteTable;
+import io.waggle.gateway.pipeline.Routing;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.Values;
-import io.waggle.gateway.tls.ServerTls;
+import io.waggle.gateway.transport.ListenAddress;
 import io.waggle.lb.balancer.ServicePlan;
-import io.waggle.lb.balancer.Target;
-import io.waggle.lb.limit.RedisServer;
-import java.io.IOException;
-import java.nio.file.AccessDeniedException;
-import java.nio.file.FileSystemException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
-/** A configuration that has passed every check, compiled and immutable. */
+/**
+ * A configuration that has passed every check, compiled and immutable.
+ *
+ * @param published what features have compiled for their own use
+ */
 public record GatewayConfig(
     Catalog catalog,
     Values values,
     ProcessConfig process,
-    RouteIndex routes,
+    Routing routing,
     Map<String, ServicePlan> services,
-    Map<String, CallPolicy> fallbackCalls,
-    Map<Listener, ServerTls> certificates,
-    Optional<RedisServer> redis) {
+    Map<Class<?>, Object> published) {
+
+  /** Returns what a feature gave to {@link Compilation#publish}. */
+  public <T> Optional<T> find(Class<T> kind) {
+    return Optional.ofNullable(kind.cast(published.get(kind)));
+  }
 
   /** Returns a service's name without the gateway's own application. */
   public String canonical(String service) {
@@ -49,56 +43,15 @@ public record GatewayConfig(
     return values.find(GatewaySettings.STATE_DIR).map(folder -> folder.value().resolved());
   }
 
-  public Optional<LogTarget> accessLog() {
-    return values
-        .find(GatewaySettings.ACCESS_LOG)
-        .map(Value::value)
-        .map(
-            path ->
-                new LogTarget(
-                    path.text().equalsIgnoreCase("stdout")
-                        ? Optional.empty()
-                        : Optional.of(path.resolved()),
-                    values.get(GatewaySettings.ACCESS_LOG_FORMAT)));
-  }
-
-  /**
-   * Not part of loading, since it makes the file, and {@code validate} may run on another machine.
-   */
-  public void probeAccessLog(Problems problems) {
-    accessLog()
-        .ifPresent(
-            target -> {
-              try {
-                target.probe();
-              } catch (IOException e) {
-                String reason =
-                    e instanceof FileSystemException refused && refused.getReason() != null
-                        ? refused.getReason()
-                        : e instanceof AccessDeniedException
-                            ? "permission denied"
-                            : "its folder cannot be made";
-                values
-                    .find(GatewaySettings.ACCESS_LOG)
-                    .orElseThrow()
-                    .error(problems, "cannot write " + target.file().orElseThrow() + ": " + reason);
-              }
-            });
+  /** Returns its routes over the static instances alone, for {@code explain} without a gateway. */
+  public RouteTable offline() {
+    return RouteTable.offline(routing, services);
   }
 
   public String ruleOf(String service) {
-    return catalog
-        .rules()
-        .read(new Lookup(values, new ScopedSettings(values).scope(service, "", "")))
-        .kind()
-        .name();
-  }
-
-  /** Returns what the routes ask of their services. */
-  public Set<Target> targets() {
-    return Stream.concat(routes.routes().stream().map(Route::call), fallbackCalls.values().stream())
-        .map(CallPolicy::target)
-        .collect(Collectors.toSet());
+    return find(RuleNames.class)
+        .orElseThrow()
+        .of(new ScopedLookup(values, new ScopedSettings(values).scope(service, "", "")));
   }
 
   /** Returns the admin API's bearer token, or empty if there is none. */
@@ -106,12 +59,8 @@ public record GatewayConfig(
     return values.get(GatewaySettings.ADMIN_TOKEN);
   }
 
-  public List<Network> trustedProxies() {
-    return values.get(GatewaySettings.TRUSTED_PROXIES);
-  }
-
   public Duration registryWait() {
-    return Duration.ofSeconds(values.get(RegistrySettings.WAIT_SECONDS));
+    return Duration.ofSeconds(values.get(GatewaySettings.REGISTRY_WAIT_SECONDS));
   }
 
   public Duration shutdownDelay() {
@@ -163,8 +112,7 @@ public record GatewayConfig(
             setting ->
                 setting.is(Setting.Trait.NEEDS_RESTART)
                     || setting.equals(GatewaySettings.ADMIN_ADDRESS));
-    return new GatewayConfig(
-        catalog, held, process, new RouteIndex(List.of()), Map.of(), Map.of(), Map.of(), redis);
+    return new GatewayConfig(catalog, held, process, Routing.NONE, Map.of(), Map.of());
   }
 
   private Optional<Object> valueOf(Setting<?> setting) {
@@ -192,7 +140,7 @@ public record GatewayConfig(
 
   @Override
   public String toString() {
-    return counted(routes.routes().size(), "route") + ", " + counted(services.size(), "service");
+    return counted(routing.plans().size(), "route") + ", " + counted(services.size(), "service");
   }
 
   private static String counted(int count, String noun) {

@@ -4,17 +4,15 @@ import static io.waggle.gateway.setting.Setting.Trait.NEEDS_RESTART;
 import static io.waggle.gateway.setting.Setting.Trait.REQUIRED;
 import static io.waggle.gateway.setting.Setting.Trait.SECRET;
 
-import io.waggle.gateway.document.Problems;
-import io.waggle.gateway.journal.LogFormat;
-import io.waggle.gateway.net.ListenAddress;
-import io.waggle.gateway.net.Network;
-import io.waggle.gateway.net.TransportChoice;
 import io.waggle.gateway.setting.FilePath;
 import io.waggle.gateway.setting.Section;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
 import io.waggle.gateway.setting.ValueType;
 import io.waggle.gateway.setting.Values;
+import io.waggle.gateway.transport.ListenAddress;
+import io.waggle.gateway.transport.Network;
+import io.waggle.gateway.transport.TransportChoice;
 import java.util.List;
 
 /** The keys under {@code gateway}. */
@@ -92,15 +90,13 @@ final class GatewaySettings {
           "The folder that keeps the admin API's edits, one for each gateway. Default: `state`"
               + " beside the first file.",
           NEEDS_RESTART);
-  static final Setting<FilePath> ACCESS_LOG =
-      Setting.unset(
-          "gateway.accessLog.path", Types.path(), "`stdout` or a file. Default: no access log.");
-  static final Setting<LogFormat> ACCESS_LOG_FORMAT =
+  static final Setting<Integer> REGISTRY_WAIT_SECONDS =
       Setting.of(
-          "gateway.accessLog.format",
-          Types.oneOf(List.of(LogFormat.values())),
-          LogFormat.json,
-          "`combined` is the format of Apache and nginx.");
+          "gateway.registryWaitSeconds",
+          Types.integer(0, 86_400),
+          10,
+          "How long readiness waits at the start for a source that does not answer.",
+          NEEDS_RESTART);
 
   static final Setting<Integer> REQUEST_LINE_BYTES =
       limit("requestLineBytes", 256, 1 << 20, 16 << 10, "A longer request line gets 414.");
@@ -111,11 +107,7 @@ final class GatewaySettings {
           1 << 24,
           64 << 10,
           "A larger header block gets 431, or 502 if it comes from an instance.");
-  static final Setting<Long> REQUEST_BODY_BYTES =
-      Setting.unset(
-          "gateway.limits.requestBodyBytes",
-          Types.byteCount(),
-          "A larger body gets 413. Default: no limit.");
+
   static final Setting<Integer> HEAD_SECONDS =
       limit(
           "headSeconds",
@@ -164,6 +156,13 @@ final class GatewaySettings {
           600_000,
           3000,
           "A connection to an instance that takes longer has failed.");
+  static final Setting<Integer> FILTER_MILLIS =
+      limit(
+          "filterMillis",
+          1,
+          600_000,
+          10_000,
+          "A request gets 500 if one of its filters takes longer to decide.");
   static final Setting<Integer> CONNECTIONS_PER_INSTANCE =
       limit(
           "connectionsPerInstance",
@@ -202,15 +201,14 @@ final class GatewaySettings {
           TRUSTED_PROXIES,
           PLUGIN_DIR,
           STATE_DIR,
-          ACCESS_LOG,
-          ACCESS_LOG_FORMAT,
+          REGISTRY_WAIT_SECONDS,
           REQUEST_LINE_BYTES,
           HEADER_BYTES,
-          REQUEST_BODY_BYTES,
           HEAD_SECONDS,
           IDLE_SECONDS,
           BODY_SILENCE_SECONDS,
           CONNECT_TIMEOUT_MILLIS,
+          FILTER_MILLIS,
           CLIENT_CONNECTIONS,
           CONNECTIONS_PER_INSTANCE,
           QUEUED_REQUESTS_PER_INSTANCE,
@@ -220,18 +218,6 @@ final class GatewaySettings {
           DRAIN_SECONDS);
 
   private GatewaySettings() {}
-
-  static long maxBodyBytes(Values file) {
-    return file.orElse(REQUEST_BODY_BYTES, Long.MAX_VALUE);
-  }
-
-  static void warnOfIdleFormat(Values file, Problems problems) {
-    if (file.names(ACCESS_LOG).isEmpty()) {
-      file.find(ACCESS_LOG_FORMAT)
-          .ifPresent(
-              format -> format.warn(problems, "has no effect until " + ACCESS_LOG + " is set"));
-    }
-  }
 
   private static Setting<Integer> limit(
       String name, int min, int max, int byDefault, String description) {

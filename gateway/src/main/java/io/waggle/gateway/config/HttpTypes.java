@@ -1,40 +1,69 @@
 package io.waggle.gateway.config;
 
-import io.waggle.gateway.net.Fields;
+import io.waggle.gateway.document.Problem;
+import io.waggle.gateway.document.Problems;
+import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.ValueType;
+import io.waggle.gateway.setting.Values;
+import io.waggle.gateway.transport.Fields;
 import io.waggle.lb.instance.Endpoint;
 import java.net.URI;
 import java.net.URISyntaxException;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
 
 /** Types for the parts of an HTTP message. */
-final class HttpTypes {
-  static final ValueType<String> METHOD =
+public final class HttpTypes {
+  public static final ValueType<String> METHOD =
       Types.parsed(
           "a method such as GET",
           text -> Types.require(Fields.isToken(text), text.toUpperCase(Locale.ROOT)));
-  static final ValueType<String> HEADER_NAME =
+  public static final ValueType<String> HEADER_NAME =
       Types.parsed(
           "a header name",
           text -> Types.require(Fields.isToken(text), text.toLowerCase(Locale.ROOT)));
-  static final ValueType<String> HEADER_VALUE =
+  public static final ValueType<String> HEADER_VALUE =
       Types.parsed(
           "text on one line",
           text ->
               Types.require(
                   text.chars().allMatch(c -> c == '\t' || !Character.isISOControl(c)), text));
 
-  static final ValueType<Integer> ERROR_STATUS = Types.integer(400, 599);
+  public static final ValueType<Integer> ERROR_STATUS = Types.integer(400, 599);
 
-  static final ValueType<URI> URL = Types.parsed("an http:// or https:// URL", HttpTypes::url);
+  public static final ValueType<URI> URL =
+      Types.parsed("an http:// or https:// URL", HttpTypes::url);
 
-  static final ValueType<String> SCHEME = Types.oneOf(List.of("http", "https", "h2c"));
-  static final ValueType<URI> SERVER =
+  public static final ValueType<String> SCHEME = Types.oneOf(List.of("http", "https", "h2c"));
+  public static final ValueType<URI> SERVER =
       Types.parsed("a URL with http or https, and no path", HttpTypes::serverUrl);
 
   private HttpTypes() {}
+
+  /**
+   * Returns the values of a key whose slot holds a header's name, and reports what is no such name.
+   */
+  public static Map<String, String> headers(
+      Values values, Setting<String> setting, Problems problems) {
+    Set<String> seen = new HashSet<>();
+    for (Value<String> header : values.named(setting).values()) {
+      if (!Fields.isToken(header.name())) {
+        header.error(
+            problems,
+            "found "
+                + Problem.quote(header.name())
+                + "; expected a header name: letters, digits and dashes");
+      } else if (!seen.add(header.name().toLowerCase(Locale.ROOT))) {
+        header.error(problems, "duplicate key, since header names ignore case; keep only one");
+      }
+    }
+    return values.asMap(setting);
+  }
 
   private static URI url(String text) {
     try {

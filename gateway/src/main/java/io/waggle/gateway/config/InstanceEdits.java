@@ -3,16 +3,16 @@ package io.waggle.gateway.config;
 import io.vertx.core.json.JsonObject;
 import io.waggle.admin.state.Edit;
 import io.waggle.admin.state.RefusedException;
+import io.waggle.gateway.document.MemoryMeter;
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problems;
-import io.waggle.gateway.document.Scale;
 import io.waggle.gateway.document.TooLargeException;
 import io.waggle.gateway.setting.Section;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.Values;
-import io.waggle.lb.balancer.Adjustment;
+import io.waggle.lb.balancer.InstancePatch;
 import io.waggle.lb.instance.Instance;
 import java.time.Duration;
 import java.util.LinkedHashMap;
@@ -42,17 +42,18 @@ public final class InstanceEdits {
   public record Registration(Instance instance, Optional<Duration> ttl, long bytes) {}
 
   /** A patch, with what it holds on the heap. */
-  public record Patch(Adjustment adjustment, long bytes) {}
+  public record Patch(InstancePatch adjustment, long bytes) {}
 
   private InstanceEdits() {}
 
-  public static Registration registration(Edit edit, Scale scale) {
+  public static Registration registration(Edit edit, MemoryMeter meter) {
     Problems problems = new Problems();
-    Values item = bind(INSTANCE, AdminLayer.withId(edit, problems), edit.key(), problems, scale);
+    Values item = bind(INSTANCE, AdminLayer.withId(edit, problems), edit.key(), problems, meter);
     Instance instance =
         ServiceCompiler.instance(item.find(ServiceSettings.URL).orElseThrow().value(), item);
     Optional<Duration> ttl = item.find(TTL).map(seconds -> Duration.ofSeconds(seconds.value()));
-    return new Registration(instance, ttl, Costs.of(instance) + (ttl.isEmpty() ? edit.bytes() : 0));
+    return new Registration(
+        instance, ttl, ConfigCosts.of(instance) + (ttl.isEmpty() ? edit.bytes() : 0));
   }
 
   /**
@@ -60,7 +61,7 @@ public final class InstanceEdits {
    * null removes a property; for {@code status} and {@code weight} it goes back to the source's
    * own.
    */
-  public static JsonObject merge(JsonObject earlier, JsonObject later, Scale scale) {
+  public static JsonObject merge(JsonObject earlier, JsonObject later, MemoryMeter meter) {
     JsonObject merged = earlier.copy();
     JsonObject properties =
         merged.remove(PROPERTIES) instanceof JsonObject known ? known : new JsonObject();
@@ -68,13 +69,13 @@ public final class InstanceEdits {
         field -> {
           if (field.getKey().equals(PROPERTIES) && field.getValue() instanceof JsonObject nested) {
             nested.forEach(
-                property -> flatten(property.getKey(), property.getValue(), properties, scale));
+                property -> flatten(property.getKey(), property.getValue(), properties, meter));
           } else if (field.getKey().startsWith(PROPERTIES + ".")) {
             flatten(
                 field.getKey().substring(PROPERTIES.length() + 1),
                 field.getValue(),
                 properties,
-                scale);
+                meter);
           } else if (field.getValue() == null
               && List.of("status", "weight").contains(field.getKey())) {
             merged.remove(field.getKey());
@@ -89,34 +90,35 @@ public final class InstanceEdits {
   }
 
   /** Reads a patch that has come from {@link #merge}. */
-  public static Patch patch(Edit edit, Scale scale) {
+  public static Patch patch(Edit edit, MemoryMeter meter) {
     JsonObject settable = edit.value().copy();
     Map<String, Optional<String>> properties = new LinkedHashMap<>();
     if (settable.getValue(PROPERTIES) instanceof JsonObject given) {
       given.fieldNames().forEach(name -> properties.put(name, Optional.empty()));
       given.getMap().values().removeIf(Objects::isNull);
     }
-    Values patch = bind(PATCH, settable, edit.key(), new Problems(), scale);
+    Values patch = bind(PATCH, settable, edit.key(), new Problems(), meter);
     patch
         .asMap(ServiceSettings.PROPERTIES)
         .forEach((name, value) -> properties.put(name, Optional.of(value)));
     return new Patch(
-        new Adjustment(
+        new InstancePatch(
             patch.find(ServiceSettings.STATUS).map(Value::value),
             patch.find(ServiceSettings.WEIGHT).map(Value::value),
             properties),
-        Costs.PATCH + 2 * edit.bytes());
+        ConfigCosts.PATCH + 2 * edit.bytes());
   }
 
-  /** Each leaf repeats the names above it, which the scale keeps from multiplying. */
-  private static void flatten(String name, @Nullable Object value, JsonObject into, Scale scale) {
+  /** Each leaf repeats the names above it, which the meter keeps from multiplying. */
+  private static void flatten(
+      String name, @Nullable Object value, JsonObject into, MemoryMeter meter) {
     try {
-      scale.borrow(Scale.bytesOf(name), Origin.ADMIN);
+      meter.borrow(MemoryMeter.bytesOf(name), Origin.ADMIN);
     } catch (TooLargeException e) {
       throw refusal(e);
     }
     if (value instanceof JsonObject nested) {
-      nested.forEach(field -> flatten(name + "." + field.getKey(), field.getValue(), into, scale));
+      nested.forEach(field -> flatten(name + "." + field.getKey(), field.getValue(), into, meter));
       return;
     }
     if (value == null) {
@@ -128,9 +130,9 @@ public final class InstanceEdits {
   }
 
   private static Values bind(
-      Section section, JsonObject value, Edit.Key key, Problems problems, Scale scale) {
+      Section section, JsonObject value, Edit.Key key, Problems problems, MemoryMeter meter) {
     try {
-      Values values = AdminLayer.bind(section, value, key, problems, scale, new Costs());
+      Values values = AdminLayer.bind(section, value, key, problems, meter, new ConfigCosts());
       if (problems.errorCount() > 0) {
         throw RefusedException.invalid(problems.lines(true));
       }

@@ -1,13 +1,13 @@
 package io.waggle.gateway.config;
 
 import io.waggle.gateway.document.Problems;
-import io.waggle.gateway.net.Descriptors;
-import io.waggle.gateway.net.Limits;
-import io.waggle.gateway.net.ListenAddress;
-import io.waggle.gateway.net.Listener;
-import io.waggle.gateway.net.TransportChoice;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.Values;
+import io.waggle.gateway.transport.Descriptors;
+import io.waggle.gateway.transport.Limits;
+import io.waggle.gateway.transport.ListenAddress;
+import io.waggle.gateway.transport.Listener;
+import io.waggle.gateway.transport.TransportChoice;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -63,6 +63,7 @@ public record ProcessConfig(
             Duration.ofSeconds(file.get(GatewaySettings.IDLE_SECONDS)),
             Duration.ofSeconds(file.get(GatewaySettings.BODY_SILENCE_SECONDS)),
             Duration.ofMillis(file.get(GatewaySettings.CONNECT_TIMEOUT_MILLIS)),
+            Duration.ofMillis(file.get(GatewaySettings.FILTER_MILLIS)),
             file.find(GatewaySettings.CLIENT_CONNECTIONS)
                 .map(Value::value)
                 .orElseGet(ProcessConfig::connectionsThatFit),

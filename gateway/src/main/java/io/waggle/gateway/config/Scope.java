@@ -10,12 +10,12 @@ import java.util.stream.Stream;
  * @param application the gateway's own, under which {@code service} may also be written
  * @param schema empty if the route names none; likewise {@code operation}
  */
-record Scope(String application, String service, String schema, String operation) {
+public record Scope(String application, String service, String schema, String operation) {
 
   /**
    * Returns the names that a key's slot may hold for this call, narrowest first, ending with none.
    */
-  List<String> names() {
+  public List<String> names() {
     return namesWith(suffixes(), "");
   }
 
@@ -23,20 +23,22 @@ record Scope(String application, String service, String schema, String operation
    * Like {@link #names}, for keys whose scope starts with a side. One without a side is the
    * consumer's.
    */
-  List<String> namesOn(Side side) {
+  public List<String> namesOn(Side side) {
     Stream<String> sided =
         names().stream().map(name -> name.isEmpty() ? side.name() : side + "." + name);
     return Stream.concat(sided, side == Side.Consumer ? Stream.of("") : Stream.empty()).toList();
   }
 
-  /** Like {@link #names}, as the keys of fault injection spell them. */
-  List<String> faultNames() {
-    return namesWith(
-        suffixes(".schemas." + schema, ".operations." + operation), FaultSettings.GLOBAL);
+  /**
+   * Like {@link #names}, for keys that put words before a schema and an operation, and have a name
+   * for none.
+   */
+  public List<String> namesSpelt(String beforeSchema, String beforeOperation, String general) {
+    return namesWith(suffixes(beforeSchema + schema, beforeOperation + operation), general);
   }
 
   /** Returns what may follow a service's name, narrowest first. */
-  List<String> suffixes() {
+  public List<String> suffixes() {
     return suffixes("." + schema, "." + operation);
   }
 
@@ -62,12 +64,12 @@ record Scope(String application, String service, String schema, String operation
     return new Scope(application, service, "", "");
   }
 
-  String qualifiedOperation() {
+  public String qualifiedOperation() {
     return operation.isEmpty() ? "" : schema + "." + operation;
   }
 
   /** Returns the service, with the operation if there is one. */
-  String callName() {
+  public String callName() {
     return operation.isEmpty() ? service : service + "." + qualifiedOperation();
   }
 }

@@ -2,7 +2,7 @@ package io.waggle.gateway.config;
 
 import io.waggle.gateway.document.Problem;
 import io.waggle.gateway.document.Problems;
-import io.waggle.gateway.setting.Spelling;
+import io.waggle.gateway.setting.DidYouMean;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.Values;
 import java.util.HashMap;
@@ -16,25 +16,21 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** The scopes that services and routes have, so that a key for any other can be warned of. */
-final class ScopedSettings {
+public final class ScopedSettings {
   /** For each slot that holds a scope, the names that a call goes by in it. */
-  private static final Map<String, Function<Scope, List<String>>> SPELLINGS =
-      Map.of(
-          Lookup.ANY_SCOPE,
-          Scope::names,
-          Lookup.SERVICE_SCOPE,
-          scope -> scope.wholeService().names(),
-          Lookup.FAULT_SCOPE,
-          Scope::faultNames,
-          Lookup.SIDE_SCOPE,
-          scope -> Stream.of(Side.values()).flatMap(side -> scope.namesOn(side).stream()).toList(),
-          "target",
-          scope ->
-              Stream.concat(
-                      scope.names().stream(),
-                      scope.suffixes().stream().map(suffix -> "ANY" + suffix))
-                  .toList());
+  private final Map<String, Function<Scope, List<String>>> spellings =
+      new HashMap<>(
+          Map.of(
+              ScopedLookup.ANY_SCOPE,
+              Scope::names,
+              ScopedLookup.SERVICE_SCOPE,
+              scope -> scope.wholeService().names(),
+              ScopedLookup.SIDE_SCOPE,
+              scope ->
+                  Stream.of(Side.values()).flatMap(side -> scope.namesOn(side).stream()).toList()));
 
+  private final Set<String> generalNames =
+      new HashSet<>(Set.of(Side.Consumer.name(), Side.Provider.name()));
   private final Values values;
   private final String application;
   private final Set<Scope> used = new HashSet<>();
@@ -50,23 +46,29 @@ final class ScopedSettings {
   }
 
   /** Returns a service's name without the gateway's own application. */
-  String canonical(String service) {
+  public String canonical(String service) {
     return service.startsWith(application + ":")
         ? service.substring(application.length() + 1)
         : service;
   }
 
-  Scope scope(String service, String schema, String operation) {
+  public Scope scope(String service, String schema, String operation) {
     Scope scope = new Scope(application, canonical(service), schema, operation);
     used.add(scope);
     return scope;
+  }
+
+  /** Adds a slot that spells scopes in its own way, with {@code generalName} for all of them. */
+  public void addSpelling(String slot, String generalName, Function<Scope, List<String>> names) {
+    spellings.put(slot, names);
+    generalNames.add(generalName);
   }
 
   /** Warns of each value whose scope is that of no service or route, most likely through a typo. */
   void warnOfUnused(Problems problems) {
     Map<String, Set<String>> bySlot = new HashMap<>();
     for (Value<?> value : values.all()) {
-      Function<Scope, List<String>> spelling = SPELLINGS.get(value.setting().slot());
+      Function<Scope, List<String>> spelling = spellings.get(value.setting().slot());
       if (spelling == null || value.name().isEmpty() || problems.full(false)) {
         continue;
       }
@@ -74,12 +76,12 @@ final class ScopedSettings {
           bySlot.computeIfAbsent(value.setting().slot(), slot -> namesOfAll(spelling));
       if (!known.contains(value.name())) {
         boolean tooNarrow =
-            value.setting().slot().equals(Lookup.SERVICE_SCOPE)
+            value.setting().slot().equals(ScopedLookup.SERVICE_SCOPE)
                 && namesOfAll(Scope::names).contains(value.name());
         String nearest =
             Optional.of(Side.Consumer + "." + value.name())
                 .filter(known::contains)
-                .or(() -> Spelling.nearest(value.name(), known))
+                .or(() -> DidYouMean.nearest(value.name(), known))
                 .filter(name -> !name.isEmpty())
                 .map(name -> "; did you mean " + name + "?")
                 .orElse("");
@@ -94,9 +96,7 @@ final class ScopedSettings {
   }
 
   private Set<String> namesOfAll(Function<Scope, List<String>> spelling) {
-    Set<String> names =
-        new TreeSet<>(
-            List.of(Side.Consumer.name(), Side.Provider.name(), FaultSettings.GLOBAL, "ANY"));
+    Set<String> names = new TreeSet<>(generalNames);
     used.forEach(scope -> names.addAll(spelling.apply(scope)));
     return names;
   }

@@ -21,9 +21,9 @@ final class ServiceCompiler {
 
   /** Returns every declared service, even one whose instances were refused. */
   static Map<String, List<Instance>> compile(
-      Values file, ScopedSettings scoped, Problems problems) {
+      Values file, List<Setting<?>> serviceKeys, ScopedSettings scoped, Problems problems) {
     Map<String, List<Instance>> services = new TreeMap<>();
-    for (Setting<?> setting : ServiceSettings.ALL) {
+    for (Setting<?> setting : serviceKeys) {
       file.names(setting)
           .forEach(name -> services.put(scoped.scope(name, "", "").service(), List.of()));
     }

@@ -13,10 +13,9 @@ import io.waggle.lb.instance.InstanceStatus;
 import io.waggle.lb.instance.Version;
 import java.net.URL;
 import java.util.List;
-import java.util.stream.Stream;
 
 /** The keys under {@code services}. */
-final class ServiceSettings {
+public final class ServiceSettings {
   static final Setting<Endpoint> URL =
       Setting.unset(
           "url",
@@ -25,7 +24,7 @@ final class ServiceSettings {
           REQUIRED);
   static final Setting<String> ID =
       Setting.unset("id", Types.name(), "Unique within the service. Default: `host:port`.");
-  static final ValueType<String> VERSION_TYPE =
+  public static final ValueType<String> VERSION_TYPE =
       Types.parsed("one to four numbers joined by dots", ServiceSettings::checkedVersion);
   static final Setting<String> VERSION =
       Setting.unset(
@@ -77,13 +76,7 @@ final class ServiceSettings {
       Setting.unset(
           "services.<name>.instances", Types.listOf(INSTANCE), "The service's static instances.");
 
-  static final List<Setting<?>> ALL =
-      Stream.of(
-              List.<Setting<?>>of(DECLARED, INSTANCES),
-              RegistrySettings.OF_SERVICES,
-              TlsSettings.OF_SERVICES)
-          .flatMap(List::stream)
-          .toList();
+  static final List<Setting<?>> ALL = List.of(DECLARED, INSTANCES);
 
   private ServiceSettings() {}
 

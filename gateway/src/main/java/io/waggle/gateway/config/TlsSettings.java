@@ -10,9 +10,9 @@ import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.Values;
-import io.waggle.gateway.tls.Identity;
-import io.waggle.gateway.tls.Pem;
-import io.waggle.gateway.tls.ServerTls;
+import io.waggle.gateway.transport.tls.CertificateAndKey;
+import io.waggle.gateway.transport.tls.Pem;
+import io.waggle.gateway.transport.tls.ServerTls;
 import io.waggle.lb.connect.InstanceTls;
 import java.io.IOException;
 import java.io.InputStream;
@@ -30,7 +30,7 @@ import java.util.Set;
 import java.util.function.Function;
 
 /** The keys of TLS on both sides, and the reading of the files that they name. */
-final class TlsSettings {
+public final class TlsSettings {
   private static final int MAX_PEM_BYTES = 4 << 20;
 
   private static final Setting<FilePath> CERT =
@@ -92,7 +92,7 @@ final class TlsSettings {
   /** Returns a listener's TLS, if it has any and nothing is wrong with it. */
   Optional<ServerTls> ofListener(Values listener) {
     int errorsBefore = problems.errorCount();
-    List<Identity> identities = new ArrayList<>();
+    List<CertificateAndKey> identities = new ArrayList<>();
     for (Values pair : listener.orElse(CERTIFICATES, List.of())) {
       pair.find(CERT)
           .ifPresent(
@@ -118,7 +118,7 @@ final class TlsSettings {
     }
   }
 
-  InstanceTls ofService(Lookup service) {
+  public InstanceTls ofService(ScopedLookup service) {
     Optional<Value<FilePath>> cert = service.own(OWN_CERT);
     Optional<Value<FilePath>> key = service.own(OWN_KEY);
     if (cert.isPresent() != key.isPresent()) {
@@ -126,7 +126,7 @@ final class TlsSettings {
           .orElseThrow()
           .error(problems, "tls.cert and tls.key go together; add the other");
     }
-    Optional<Identity> own = cert.flatMap(file -> key.flatMap(its -> identity(file, its)));
+    Optional<CertificateAndKey> own = cert.flatMap(file -> key.flatMap(its -> identity(file, its)));
     return new InstanceTls(
         trusted(service.own(INSTANCE_CA)),
         service.own(SERVER_NAME).map(Value::value).orElse(""),
@@ -138,24 +138,25 @@ final class TlsSettings {
    * Returns the certificates in a file as plain PEM, or empty if none is named or something is
    * wrong with it.
    */
-  String trusted(Optional<Value<FilePath>> ca) {
+  public String trusted(Optional<Value<FilePath>> ca) {
     return ca.flatMap(file -> parse(file, pem -> Pem.of(Pem.certificates(pem)))).orElse("");
   }
 
-  private Optional<Identity> identity(Value<FilePath> cert, Value<FilePath> key) {
+  private Optional<CertificateAndKey> identity(Value<FilePath> cert, Value<FilePath> key) {
     Optional<List<X509Certificate>> certificates = parse(cert, Pem::certificates);
     if (certificates.isEmpty()) {
       // So that it is watched too, and named if it is missing as well.
       text(key);
       return Optional.empty();
     }
-    Optional<Identity> identity =
-        parse(key, pem -> Identity.of(certificates.get(), pem, clock.instant()));
+    Optional<CertificateAndKey> identity =
+        parse(key, pem -> CertificateAndKey.of(certificates.get(), pem, clock.instant()));
     identity.ifPresent(found -> warnOfFlaws(cert, certificates.get(), found));
     return identity;
   }
 
-  private void warnOfFlaws(Value<FilePath> file, List<X509Certificate> all, Identity identity) {
+  private void warnOfFlaws(
+      Value<FilePath> file, List<X509Certificate> all, CertificateAndKey identity) {
     Instant expiry = identity.leaf().getNotAfter().toInstant();
     if (expiry.isBefore(clock.instant())) {
       file.warn(problems, "the certificate expired on " + expiry + "; renew it");
@@ -172,7 +173,7 @@ final class TlsSettings {
   }
 
   /** Parses PEM that is given as the value itself, or in the file that the value names. */
-  <T> Optional<T> parseTextOrFile(Value<FilePath> value, Function<String, T> parser) {
+  public <T> Optional<T> parseTextOrFile(Value<FilePath> value, Function<String, T> parser) {
     if (!value.value().text().startsWith("-----")) {
       return parse(value, parser);
     }

@@ -1,5 +1,2 @@
-/** The gateway's settings, and how they compile into routes and services. */
-@NullMarked
+/** Reads, merges and compiles the configuration. It knows features only as {@code Feature}s. */
 package io.waggle.gateway.config;
-
-import org.jspecify.annotations.NullMarked;

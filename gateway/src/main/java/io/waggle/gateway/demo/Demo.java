@@ -10,7 +10,7 @@ import io.vertx.core.http.HttpClientAgent;
 import io.vertx.core.http.HttpClientResponse;
 import io.vertx.core.http.HttpServer;
 import io.vertx.core.http.RequestOptions;
-import io.waggle.gateway.net.ListenAddress;
+import io.waggle.gateway.transport.ListenAddress;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;

@@ -20,15 +20,15 @@ public record Document(String name, Buffer content) {
   /**
    * Returns the file's keys, or null if it cannot be understood. Either way it may add problems.
    */
-  public @Nullable Keys read(Problems problems, Scale scale) {
+  public @Nullable Keys read(Problems problems, MemoryMeter meter) {
     Origin whole = new Origin(name, 0);
     long decoding = (long) DECODING_FACTOR * content.length();
-    scale.hold(content.length(), whole);
-    scale.borrow(decoding, whole);
+    meter.hold(content.length(), whole);
+    meter.borrow(decoding, whole);
     try {
-      List<Node> roots = parse(TextDecoder.decode(content.getBytes()), problems, scale);
-      scale.giveBack(decoding);
-      return roots == null ? null : merge(roots, problems, scale);
+      List<Node> roots = parse(TextDecoder.decode(content.getBytes()), problems, meter);
+      meter.giveBack(decoding);
+      return roots == null ? null : merge(roots, problems, meter);
     } catch (UnreadableException e) {
       problems.add(e.problem());
       return null;
@@ -37,24 +37,24 @@ public record Document(String name, Buffer content) {
 
   /** Reads YAML that a single value holds, such as {@code [a, b]} in an environment variable. */
   public static @Nullable Node readEmbedded(
-      String text, Origin origin, String key, Problems problems, Scale scale) {
+      String text, Origin origin, String key, Problems problems, MemoryMeter meter) {
     Problems inner = new Problems();
     List<Node> roots = null;
     try {
-      roots = YamlReader.read(origin.source(), text, inner, scale);
+      roots = YamlReader.read(origin.source(), text, inner, meter);
     } catch (UnreadableException e) {
       inner.add(e.problem());
     }
     inner.list().forEach(problem -> problems.error(origin, key, problem.message()));
-    return roots == null || roots.isEmpty() ? null : placedAt(roots.get(0), origin, scale);
+    return roots == null || roots.isEmpty() ? null : placedAt(roots.get(0), origin, meter);
   }
 
-  private static Node placedAt(Node node, Origin origin, Scale scale) {
+  private static Node placedAt(Node node, Origin origin, MemoryMeter meter) {
     // This expands aliases.
-    scale.borrow(TreeBuilder.NODE_BYTES, origin);
+    meter.borrow(TreeBuilder.NODE_BYTES, origin);
     if (node instanceof Node.Sequence list) {
       return new Node.Sequence(
-          list.items().stream().map(item -> placedAt(item, origin, scale)).toList(), origin);
+          list.items().stream().map(item -> placedAt(item, origin, meter)).toList(), origin);
     }
     if (node instanceof Node.Mapping mapping) {
       return new Node.Mapping(
@@ -64,7 +64,7 @@ public record Document(String name, Buffer content) {
                       new Node.Field(
                           field.key(),
                           origin,
-                          placedAt(field.value(), origin, scale),
+                          placedAt(field.value(), origin, meter),
                           field.inherited()))
               .toList(),
           origin);
@@ -74,28 +74,28 @@ public record Document(String name, Buffer content) {
         : new Node.Blank(origin);
   }
 
-  private @Nullable List<Node> parse(String text, Problems problems, Scale scale) {
+  private @Nullable List<Node> parse(String text, Problems problems, MemoryMeter meter) {
     if (name.toLowerCase(Locale.ROOT).endsWith(".json")) {
-      return JsonReader.read(name, text, problems, scale);
+      return JsonReader.read(name, text, problems, meter);
     }
     if (text.stripLeading().startsWith("{")) {
       // JSON under another name: YAML would refuse its tabs.
       Problems asJson = new Problems();
-      List<Node> roots = JsonReader.read(name, text, asJson, scale);
+      List<Node> roots = JsonReader.read(name, text, asJson, meter);
       if (roots != null) {
         asJson.list().forEach(problems::add);
         return roots;
       }
     }
-    return YamlReader.read(name, text, problems, scale);
+    return YamlReader.read(name, text, problems, meter);
   }
 
   /** Several YAML documents in one file override each other as several files do. */
-  private @Nullable Keys merge(List<Node> roots, Problems problems, Scale scale) {
+  private @Nullable Keys merge(List<Node> roots, Problems problems, MemoryMeter meter) {
     List<Keys> layers = new ArrayList<>();
     for (Node root : roots) {
       if (root instanceof Node.Mapping mapping) {
-        layers.add(Keys.ofFile(mapping, problems, scale));
+        layers.add(Keys.ofFile(mapping, problems, meter));
       } else if (!(root instanceof Node.Blank)) {
         String found = root instanceof Node.Sequence ? "a list" : "plain text";
         problems.error(root.origin(), "", "found " + found + "; expected keys such as \"routes:\"");

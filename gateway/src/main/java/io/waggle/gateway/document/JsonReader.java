@@ -16,8 +16,9 @@ final class JsonReader {
   private JsonReader() {}
 
   /** Returns the value in {@code text} as a list of at most one, or null if it is not JSON. */
-  static @Nullable List<Node> read(String source, String text, Problems problems, Scale scale) {
-    TreeBuilder tree = new TreeBuilder(problems, scale);
+  static @Nullable List<Node> read(
+      String source, String text, Problems problems, MemoryMeter meter) {
+    TreeBuilder tree = new TreeBuilder(problems, meter);
     // A factory keeps the keys that it has read, so each text gets its own.
     JsonFactory factory =
         JsonFactory.builder()
@@ -55,6 +56,6 @@ final class JsonReader {
   private static String reason(JsonProcessingException e) {
     String message =
         e.getOriginalMessage().replaceAll("\\[Source: .*?; (line: \\d+)[^\\]]*]", "$1");
-    return Lookalikes.adviceFor(message).orElse(message);
+    return ConfusableCharacters.adviceFor(message).orElse(message);
   }
 }

@@ -47,23 +47,23 @@ public final class Keys {
    *
    * @param path what precedes its keys in a message
    */
-  public static Keys of(Node.Mapping mapping, String path, Problems problems, Scale scale) {
+  public static Keys of(Node.Mapping mapping, String path, Problems problems, MemoryMeter meter) {
     Keys keys = new Keys();
     try {
-      keys.new Flattening(path, problems, scale).add(mapping, null, false);
+      keys.new Flattening(path, problems, meter).add(mapping, null, false);
     } catch (UnreadableException e) {
       problems.add(e.problem());
     }
     return keys;
   }
 
-  static Keys ofFile(Node.Mapping root, Problems problems, Scale scale) {
+  static Keys ofFile(Node.Mapping root, Problems problems, MemoryMeter meter) {
     Map<Boolean, List<Node.Field>> byAge =
         root.fields().stream()
             .collect(
                 Collectors.partitioningBy(field -> !canonical(field.key()).equals(field.key())));
     Keys keys =
-        of(new Node.Mapping(requireNonNull(byAge.get(false)), root.origin()), "", problems, scale);
+        of(new Node.Mapping(requireNonNull(byAge.get(false)), root.origin()), "", problems, meter);
     List<Node.Field> renamed =
         requireNonNull(byAge.get(true)).stream()
             .map(
@@ -71,7 +71,7 @@ public final class Keys {
                     new Node.Field(
                         canonical(field.key()), field.origin(), field.value(), field.inherited()))
             .toList();
-    for (Entry old : of(new Node.Mapping(renamed, root.origin()), "", problems, scale).entries()) {
+    for (Entry old : of(new Node.Mapping(renamed, root.origin()), "", problems, meter).entries()) {
       Entry twin = keys.entries.putIfAbsent(old.key(), old);
       // Files that serve old and new ServiceComb alike repeat a value under both spellings.
       if (twin != null && !sameScalar(twin.value(), old.value())) {
@@ -134,11 +134,11 @@ public final class Keys {
   private final class Flattening {
     private final String path;
     private final Problems problems;
-    private final Scale scale;
+    private final MemoryMeter meter;
     private final Set<String> inheritedKeys = new HashSet<>();
 
-    Flattening(String path, Problems problems, Scale scale) {
-      this.scale = scale;
+    Flattening(String path, Problems problems, MemoryMeter meter) {
+      this.meter = meter;
       this.path = path;
       this.problems = problems;
     }
@@ -147,7 +147,7 @@ public final class Keys {
       for (Node.Field field : mapping.fields()) {
         String key = parent == null ? field.key() : parent.key() + "." + field.key();
         checkSize(key, field.origin());
-        scale.borrow(ENTRY_BYTES + Scale.bytesOf(key), field.origin());
+        meter.borrow(ENTRY_BYTES + MemoryMeter.bytesOf(key), field.origin());
         Entry entry = new Entry(key, field.origin(), field.value(), parent);
         if (field.value() instanceof Node.Mapping nested && !nested.holdsNothing()) {
           add(nested, entry, inherited || field.inherited());

@@ -24,7 +24,7 @@ final class TreeBuilder {
   private static final String MERGE_KEY = "<<";
 
   private final Problems problems;
-  private final Scale scale;
+  private final MemoryMeter meter;
   private final Deque<Open> open = new ArrayDeque<>();
   private final Map<String, Measured> anchors = new HashMap<>();
   private final List<Node> roots = new ArrayList<>();
@@ -48,8 +48,8 @@ final class TreeBuilder {
     }
   }
 
-  TreeBuilder(Problems problems, Scale scale) {
-    this.scale = scale;
+  TreeBuilder(Problems problems, MemoryMeter meter) {
+    this.meter = meter;
     this.problems = problems;
   }
 
@@ -60,7 +60,7 @@ final class TreeBuilder {
   }
 
   void scalar(String text, Origin origin, @Nullable String anchor) {
-    scale.borrow(Scale.bytesOf(text), origin);
+    meter.borrow(MemoryMeter.bytesOf(text), origin);
     if (text.indexOf(TextDecoder.UNDECODABLE) >= 0) {
       problems.error(
           origin, "", "this line holds bytes that are not UTF-8 text; save the file as UTF-8");
@@ -117,9 +117,9 @@ final class TreeBuilder {
   }
 
   private void attach(Measured child, @Nullable String anchor) {
-    scale.borrow(NODE_BYTES, child.node().origin());
+    meter.borrow(NODE_BYTES, child.node().origin());
     if (anchor != null) {
-      scale.borrow(ANCHOR_BYTES + Scale.bytesOf(anchor), child.node().origin());
+      meter.borrow(ANCHOR_BYTES + MemoryMeter.bytesOf(anchor), child.node().origin());
       anchors.put(anchor, child);
     }
     Open parent = open.peek();
@@ -170,7 +170,7 @@ final class TreeBuilder {
 
   private void inherit(Node source, Map<String, Node.Field> fields) {
     if (source instanceof Node.Mapping mapping) {
-      scale.borrow((long) NODE_BYTES * mapping.fields().size(), source.origin());
+      meter.borrow((long) NODE_BYTES * mapping.fields().size(), source.origin());
       for (Node.Field field : mapping.fields()) {
         fields.putIfAbsent(
             field.key(), new Node.Field(field.key(), field.origin(), field.value(), true));

@@ -31,28 +31,29 @@ final class YamlReader {
 
   private final String source;
   private final Problems problems = new Problems();
-  private final Scale scale;
+  private final MemoryMeter meter;
   private final TreeBuilder tree;
   private final BitSet literalLines = new BitSet();
   private @Nullable Problem syntaxError;
   private Origin origin;
 
-  private YamlReader(String source, Scale scale) {
-    this.scale = scale;
-    this.tree = new TreeBuilder(problems, scale);
+  private YamlReader(String source, MemoryMeter meter) {
+    this.meter = meter;
+    this.tree = new TreeBuilder(problems, meter);
     this.source = source;
     this.origin = new Origin(source, 1);
   }
 
   /** Returns the documents in {@code text}, or null if it cannot be understood. */
-  static @Nullable List<Node> read(String source, String text, Problems problems, Scale scale) {
-    YamlReader reader = new YamlReader(source, scale).parse(text);
-    TypingSlips slips =
-        new TypingSlips(source, text, reader.literalLines, reader.syntaxError != null, scale);
+  static @Nullable List<Node> read(
+      String source, String text, Problems problems, MemoryMeter meter) {
+    YamlReader reader = new YamlReader(source, meter).parse(text);
+    YamlTypos slips =
+        new YamlTypos(source, text, reader.literalLines, reader.syntaxError != null, meter);
     slips.found().forEach(problems::add);
     if (slips.repairable()) {
       // Reading the repaired text lets the file's other errors be reported in the same run.
-      reader = new YamlReader(source, scale).parse(slips.repaired());
+      reader = new YamlReader(source, meter).parse(slips.repaired());
     }
     if (reader.syntaxError == null) {
       reader.problems.list().forEach(problems::add);
@@ -67,7 +68,7 @@ final class YamlReader {
   private YamlReader parse(String text) {
     int longest = longestLineOf(text);
     long buffers = (long) HEAP_BYTES_PER_LINE_CHAR * longest;
-    scale.borrow(buffers, new Origin(source, 0));
+    meter.borrow(buffers, new Origin(source, 0));
     // The parser copies a line each time that it reads more of it, so long lines need long reads.
     LoadSettings settings =
         LoadSettings.builder()
@@ -88,7 +89,7 @@ final class YamlReader {
       // The parser lets the last two escape for some malformed escapes and directives.
       fail(origin.line(), String.valueOf(e.getMessage()));
     }
-    scale.giveBack(buffers);
+    meter.giveBack(buffers);
     return this;
   }
 

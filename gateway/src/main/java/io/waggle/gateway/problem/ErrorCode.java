@@ -1,7 +1,7 @@
 package io.waggle.gateway.problem;
 
+import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 
 /** The closed list of errors that the gateway answers with itself. */
 public enum ErrorCode {
@@ -31,12 +31,22 @@ public enum ErrorCode {
     this.detail = detail;
   }
 
-  public Refusal refusal() {
+  static ErrorCode named(String name) {
+    for (ErrorCode code : values()) {
+      if (code.toString().equals(name)) {
+        return code;
+      }
+    }
+    throw new IllegalArgumentException(
+        "found the code " + name + "; expected one of " + List.of(values()));
+  }
+
+  public GatewayError refusal() {
     return refusal(detail);
   }
 
-  public Refusal refusal(String moreExactly) {
-    return new Refusal(this, status, moreExactly, Map.of());
+  public GatewayError refusal(String moreExactly) {
+    return new GatewayError(this, status, moreExactly, List.of());
   }
 
   /** Whether it means that no instance's answer could be had, which is when a fallback answers. */

@@ -1,9 +1,11 @@
 package io.waggle.gateway.problem;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.vertx.core.MultiMap;
+import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpHeaders;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
@@ -65,9 +67,28 @@ public final class Grpc {
         : NO_DEADLINE;
   }
 
-  public static void describe(Refusal refusal, MultiMap fields) {
+  /** Adds the headers of a response that is nothing but the error, and returns its empty body. */
+  public static Buffer describeCall(GatewayError error, MultiMap requestHeaders, MultiMap fields) {
+    fields
+        .add(HttpHeaders.CONTENT_TYPE, requestHeaders.get(HttpHeaders.CONTENT_TYPE))
+        .add(HttpHeaders.CONTENT_LENGTH, "0");
+    error.addHeadersTo(fields);
+    describe(error, fields);
+    return Buffer.buffer(0);
+  }
+
+  public static void describe(GatewayError refusal, MultiMap fields) {
     fields
         .set(STATUS, String.valueOf(refusal.code().grpcStatus()))
-        .set("grpc-message", (refusal.code() + ": " + refusal.detail()).replace("%", "%25"));
+        .set("grpc-message", percentEncoded(refusal.code() + ": " + refusal.detail()));
+  }
+
+  private static String percentEncoded(String text) {
+    StringBuilder encoded = new StringBuilder();
+    for (byte b : text.getBytes(UTF_8)) {
+      encoded.append(
+          b < ' ' || b > '~' || b == '%' ? "%%%02X".formatted(b) : Character.toString(b));
+    }
+    return encoded.toString();
   }
 }

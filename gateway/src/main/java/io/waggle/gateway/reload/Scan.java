@@ -3,8 +3,8 @@ package io.waggle.gateway.reload;
 import io.waggle.gateway.config.AdminLayer;
 import io.waggle.gateway.config.ConfigLoader;
 import io.waggle.gateway.document.Document;
+import io.waggle.gateway.document.MemoryMeter;
 import io.waggle.gateway.document.Problem;
-import io.waggle.gateway.document.Scale;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -17,7 +17,7 @@ import java.util.Optional;
  */
 public record Scan(
     List<Document> documents, List<Problem> unreadable, Map<Path, Optional<Document>> referenced) {
-  public ConfigLoader.Loaded loadWith(ConfigLoader loader, AdminLayer admin, Scale scale) {
-    return loader.load(documents, unreadable, admin, scale);
+  public ConfigLoader.Loaded loadWith(ConfigLoader loader, AdminLayer admin, MemoryMeter meter) {
+    return loader.load(documents, unreadable, admin, meter);
   }
 }

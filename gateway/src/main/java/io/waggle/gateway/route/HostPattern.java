@@ -1,5 +1,7 @@
 package io.waggle.gateway.route;
 
+import io.waggle.gateway.transport.HostName;
+
 /**
  * The hosts that a route serves.
  *

@@ -10,8 +10,8 @@ import org.jspecify.annotations.Nullable;
 final class PathTree {
   private final Map<String, PathTree> literals = new HashMap<>(2);
   private @Nullable PathTree variable;
-  private @Nullable Rivals endingHere;
-  private @Nullable Rivals goingOn;
+  private @Nullable ConditionIndex endingHere;
+  private @Nullable ConditionIndex goingOn;
   private int bestRank = RouteIndex.NONE;
 
   void add(int rank, RouteMatch match) {
@@ -34,12 +34,12 @@ final class PathTree {
     return variable;
   }
 
-  private Rivals rivals(boolean openEnded) {
+  private ConditionIndex rivals(boolean openEnded) {
     if (openEnded) {
-      goingOn = requireNonNullElse(goingOn, new Rivals());
+      goingOn = requireNonNullElse(goingOn, new ConditionIndex());
       return goingOn;
     }
-    endingHere = requireNonNullElse(endingHere, new Rivals());
+    endingHere = requireNonNullElse(endingHere, new ConditionIndex());
     return endingHere;
   }
 

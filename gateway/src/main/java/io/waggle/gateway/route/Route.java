@@ -1,26 +1,23 @@
 package io.waggle.gateway.route;
 
 import io.waggle.gateway.document.Origin;
-import io.waggle.lb.balancer.Target;
 import java.util.Comparator;
-import java.util.Map;
-import java.util.function.Supplier;
+import java.util.List;
 import java.util.function.UnaryOperator;
 
 /**
- * A compiled route: every setting that applies to it is resolved.
+ * What routing knows of a route.
  *
- * @param definition the route under the keys of the configuration file, for the admin API
+ * @param service the one that serves its pages, or empty
  */
 public record Route(
     String id,
     Origin origin,
     int priority,
     RouteMatch match,
-    Forwarding forwarding,
-    Entrance entrance,
-    CallPolicy call,
-    Supplier<Map<String, Object>> definition) {
+    String service,
+    List<AccessRule> access,
+    boolean answersPreflights) {
 
   /** Most specific first. A stable sort leaves the remaining ties in file order. */
   static final Comparator<Route> PRECEDENCE = precedence(template -> template);
@@ -29,8 +26,13 @@ public record Route(
   static final Comparator<Route> PRECEDENCE_BUT_FOR_SLASH =
       precedence(PathTemplate::withoutClosingSlash);
 
-  public Target target() {
-    return call.target();
+  boolean restrictsAccess() {
+    return !access.isEmpty();
+  }
+
+  /** Whether this may keep out a client that {@code other} lets in. In doubt, it does. */
+  boolean isStricterThan(Route other) {
+    return access.stream().anyMatch(rule -> other.access.stream().noneMatch(rule::admitsAllThat));
   }
 
   private static Comparator<Route> precedence(UnaryOperator<PathTemplate> reading) {

@@ -16,12 +16,12 @@ public final class RouteIndex {
   private final Map<String, PathTree> byHost = new HashMap<>();
   private final Map<String, PathTree> bySuffix = new HashMap<>();
   private final PathTree anyHost = new PathTree();
-  private final Spellings spellings;
+  private final PathSpellings spellings;
 
   /** Indexes {@code routes}, given in file order. */
   public RouteIndex(List<Route> routes) {
     ranked = routes.stream().sorted(Route.PRECEDENCE).toList();
-    spellings = new Spellings(ranked, this::search);
+    spellings = new PathSpellings(ranked, this::search);
     for (int rank = 0; rank < ranked.size(); rank++) {
       RouteMatch match = ranked.get(rank).match();
       HostPattern host = match.host();
@@ -52,15 +52,13 @@ public final class RouteIndex {
     return rank;
   }
 
-  /**
-   * Returns the rank of the route with {@code cors} that a preflight asks about, or {@link #NONE}.
-   */
+  /** Returns the rank of the route that answers a preflight, or {@link #NONE}. */
   public int findPreflight(RouteRequest options) {
     int rank = search(new Preflight(options, false));
-    if (rank == NONE || ranked.get(rank).entrance().cors() == null) {
+    if (rank == NONE || !ranked.get(rank).answersPreflights()) {
       rank = Math.min(rank, search(new Preflight(options, true)));
     }
-    return rank != NONE && ranked.get(rank).entrance().cors() != null ? rank : NONE;
+    return rank != NONE && ranked.get(rank).answersPreflights() ? rank : NONE;
   }
 
   int search(RouteRequest request) {

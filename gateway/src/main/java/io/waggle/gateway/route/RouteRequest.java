@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.netty.handler.codec.http.QueryStringDecoder;
 import io.vertx.core.MultiMap;
+import io.waggle.gateway.transport.HostName;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -73,7 +74,7 @@ public class RouteRequest {
     return query;
   }
 
-  String host() {
+  public String host() {
     return host;
   }
 
@@ -139,7 +140,7 @@ public class RouteRequest {
       return new String(
           QueryStringDecoder.decodeComponent(component, ISO_8859_1).getBytes(ISO_8859_1), UTF_8);
     } catch (IllegalArgumentException e) {
-      // A malformed escape is the instance's to judge; here it is plain text.
+      // A malformed escape is the instance's concern; here it is plain text.
       return component;
     }
   }

@@ -7,7 +7,7 @@ import java.util.HexFormat;
 import java.util.regex.Pattern;
 
 /** The spellings of one path segment. Each char of a raw segment is one byte from the wire. */
-final class SegmentText {
+public final class SegmentText {
   private static final String RESERVED = "!$&'()*+,=:@";
   private static final HexFormat HEX = HexFormat.of().withUpperCase();
   private static final boolean[] PLAIN = plainCharacters();
@@ -38,7 +38,7 @@ final class SegmentText {
   /**
    * Returns {@code text} as the bytes of its UTF-8 form, one char each, as it comes off the wire.
    */
-  static String onTheWire(String text) {
+  public static String onTheWire(String text) {
     return new String(text.getBytes(UTF_8), ISO_8859_1);
   }
 

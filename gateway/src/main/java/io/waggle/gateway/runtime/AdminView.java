@@ -4,27 +4,23 @@ import io.reactivex.rxjava3.core.Observable;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
-import io.waggle.admin.api.Administered;
-import io.waggle.admin.api.Call;
-import io.waggle.admin.api.Question;
+import io.waggle.admin.api.ExplainRequest;
+import io.waggle.admin.api.GatewayView;
 import io.waggle.admin.api.ReloadOutcome;
 import io.waggle.admin.api.RouteView;
+import io.waggle.admin.api.ServiceCallView;
 import io.waggle.admin.metrics.Family;
 import io.waggle.admin.metrics.InstanceMetrics;
 import io.waggle.admin.metrics.Samples;
 import io.waggle.admin.state.Editor;
-import io.waggle.gateway.govern.Circuit;
-import io.waggle.gateway.govern.Limiter;
-import io.waggle.gateway.proxy.Explainer;
+import io.waggle.gateway.pipeline.Explainer;
 import io.waggle.lb.balancer.LoadBalancerVerticle;
 import io.waggle.lb.balancer.Service;
 import io.waggle.lb.event.Event;
 import io.waggle.lb.event.Events;
-import io.waggle.lb.limit.SharedLimits;
 import io.waggle.lb.memory.MemoryBudget;
 import io.waggle.lb.source.SourceState;
 import java.util.List;
-import java.util.Optional;
 import java.util.SortedMap;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
@@ -33,7 +29,7 @@ import java.util.stream.Stream;
 /** The running gateway's parts, as the admin API sees them. */
 record AdminView(
     BooleanSupplier isReady,
-    Optional<SharedLimits> sharedLimits,
+    RunningFeatures features,
     LiveConfig live,
     LoadBalancerVerticle balancing,
     Traffic traffic,
@@ -41,7 +37,7 @@ record AdminView(
     StoredEdits stored,
     Editor editor,
     Events happenings)
-    implements Administered {
+    implements GatewayView {
   private static final int MAX_ALERTS = 50;
 
   @Override
@@ -80,18 +76,13 @@ record AdminView(
   }
 
   @Override
-  public List<Call> callsOf(String service) {
+  public List<ServiceCallView> callsOf(String service) {
     return live.routing().callsOf(service);
   }
 
   @Override
-  public List<JsonObject> breakers() {
-    return live.routing().state().all(Circuit.class).stream().map(Circuit::toJson).toList();
-  }
-
-  @Override
-  public List<JsonObject> limits() {
-    return live.routing().state().all(Limiter.class).stream().map(Limiter::toJson).toList();
+  public List<JsonObject> listing(String name) {
+    return features.listing(name, live.routing().state());
   }
 
   @Override
@@ -100,7 +91,7 @@ record AdminView(
   }
 
   @Override
-  public JsonObject explain(Question question) {
+  public JsonObject explain(ExplainRequest question) {
     return Explainer.explain(live.routing(), question);
   }
 
@@ -138,7 +129,7 @@ record AdminView(
         "alerts",
         new JsonArray(alerts().limit(MAX_ALERTS).toList()),
         "traffic",
-        new JsonArray(traffic.journal().traffic()));
+        new JsonArray(traffic.metrics().traffic()));
   }
 
   @Override
@@ -158,11 +149,7 @@ record AdminView(
             service ->
                 sourcesOf(service)
                     .forEach(source -> stale.add(source.stale() ? 1 : 0, service, source.name())));
-    sharedLimits.ifPresent(
-        limits ->
-            samples
-                .gauge("redis_up", "0 while this gateway enforces its rate limits alone")
-                .add(limits.isUp() ? 1 : 0));
+    features.collect(live.routing().state(), samples);
     samples
         .gauge(
             "stored_edits_in_force",
@@ -183,15 +170,10 @@ record AdminView(
                                 + outcome.errors().get(0))),
             Stream.of(traffic.memory()).filter(MemoryBudget::isTight).map(AdminView::memoryAlert),
             stored.troubles().stream().map(trouble -> alert("state", trouble)),
-            sharedLimits.map(SharedLimits::trouble).filter(trouble -> !trouble.isEmpty()).stream()
-                .map(trouble -> alert("redis", trouble)),
             services().keySet().stream().flatMap(this::staleSourcesOf),
-            breakers().stream()
-                .filter(breaker -> !breaker.getString("state").equals("CLOSED"))
-                .map(
-                    breaker ->
-                        alert(
-                            "breaker", "The circuit of " + breaker.getString("name") + " is open")),
+            features
+                .alerts(live.routing().state())
+                .map(alert -> alert(alert.kind(), alert.message())),
             services().values().stream().flatMap(AdminView::isolationsOf),
             live.current().needsRestart().stream()
                 .map(key -> alert("restart", "A change of " + key + " waits for a restart")))

@@ -1,8 +1,8 @@
 package io.waggle.gateway.runtime;
 
 import io.waggle.admin.state.RefusedException;
-import io.waggle.gateway.config.Footprint;
-import io.waggle.gateway.document.Scale;
+import io.waggle.gateway.config.ConfigFootprint;
+import io.waggle.gateway.document.MemoryMeter;
 import io.waggle.lb.memory.MemoryBudget;
 import java.util.HashMap;
 import java.util.List;
@@ -32,7 +32,7 @@ final class ConfigMemory {
   private final long share;
 
   private final Map<String, Added> added = new HashMap<>();
-  private Footprint footprint;
+  private ConfigFootprint footprint;
   private final long limit;
   private boolean enforced;
   private long charged;
@@ -43,10 +43,10 @@ final class ConfigMemory {
   /**
    * Makes the account.
    *
-   * @param heap what {@link Scale#freeHeap} gives
+   * @param heap what {@link MemoryMeter#freeHeap} gives
    * @param files those of the start, which may pass the share and then get some room to grow
    */
-  ConfigMemory(MemoryBudget budget, long heap, Footprint files) {
+  ConfigMemory(MemoryBudget budget, long heap, ConfigFootprint files) {
     this.budget = budget;
     this.heap = heap;
     this.share = heap / 10 * 3;
@@ -66,24 +66,24 @@ final class ConfigMemory {
     }
   }
 
-  /** Returns a scale for the configuration that would follow the one in force. */
-  Scale scaleForChange() {
+  /** Returns a meter for the configuration that would follow the one in force. */
+  MemoryMeter meterForChange() {
     if (!enforced) {
-      return Scale.unbounded();
+      return MemoryMeter.unbounded();
     }
     long total = total(footprint);
-    return new Scale(limit, allowed(SMALL_EDIT) - (total - footprint.bytes()), peak());
+    return new MemoryMeter(limit, allowed(SMALL_EDIT) - (total - footprint.bytes()), peak());
   }
 
-  /** Returns a scale for one instance, whose weight {@link #requireRoom} then judges. */
-  Scale scaleForInstance() {
-    return new Scale(limit, limit, peak());
+  /** Returns a meter for one instance, whose weight {@link #requireRoom} then judges. */
+  MemoryMeter meterForInstance() {
+    return new MemoryMeter(limit, limit, peak());
   }
 
   /** Says why a configuration does not fit, now that its trees for added instances are known. */
-  Optional<String> objectionTo(Footprint next) {
+  Optional<String> objectionTo(ConfigFootprint next) {
     return enforced && total(next) > allowed(SMALL_EDIT)
-        ? Optional.of(Scale.pastLimit(limit))
+        ? Optional.of(MemoryMeter.pastLimit(limit))
         : Optional.empty();
   }
 
@@ -91,11 +91,11 @@ final class ConfigMemory {
   void requireRoom(String service, long growth, boolean newInstance, boolean lease) {
     long more = growth + (newInstance ? footprint.ofAdded(service, 1) : 0);
     if (more > 0 && total(footprint) + more > allowed(lease ? 0 : SMALL_EDIT)) {
-      throw RefusedException.invalid(List.of(Scale.pastLimit(limit)));
+      throw RefusedException.invalid(List.of(MemoryMeter.pastLimit(limit)));
     }
   }
 
-  void setConfiguration(Footprint next) {
+  void setConfiguration(ConfigFootprint next) {
     footprint = next;
     settle();
   }
@@ -130,7 +130,7 @@ final class ConfigMemory {
     return limit > share || total > share ? Math.max(share, heap - total) : heap / 2;
   }
 
-  private long total(Footprint configuration) {
+  private long total(ConfigFootprint configuration) {
     long bytes = configuration.bytes();
     for (Map.Entry<String, Added> service : added.entrySet()) {
       bytes +=

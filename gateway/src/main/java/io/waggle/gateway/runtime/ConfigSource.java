@@ -3,7 +3,7 @@ package io.waggle.gateway.runtime;
 import io.vertx.core.Vertx;
 import io.waggle.gateway.config.AdminLayer;
 import io.waggle.gateway.config.ConfigLoader;
-import io.waggle.gateway.document.Scale;
+import io.waggle.gateway.document.MemoryMeter;
 import io.waggle.gateway.reload.ConfigFiles;
 import io.waggle.gateway.reload.Scan;
 import java.nio.file.Path;
@@ -23,7 +23,7 @@ public final class ConfigSource implements AutoCloseable {
   private record Reading(Scan scan, ConfigLoader.Loaded loaded) {}
 
   private ConfigSource(List<Path> paths, ConfigLoader loader) {
-    this.vertx = Planes.control();
+    this.vertx = VertxInstances.control();
     this.files = new ConfigFiles(vertx, paths);
     this.loader = loader;
   }
@@ -75,7 +75,7 @@ public final class ConfigSource implements AutoCloseable {
   private void read() {
     forgetReading();
     Scan scan = files.scan().await();
-    first = new Reading(scan, scan.loadWith(loader, AdminLayer.NONE, Scale.forStart()));
+    first = new Reading(scan, scan.loadWith(loader, AdminLayer.NONE, MemoryMeter.forStart()));
   }
 
   private Reading reading() {

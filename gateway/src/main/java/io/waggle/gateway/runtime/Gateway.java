@@ -5,30 +5,28 @@ import static java.util.Objects.requireNonNull;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.waggle.admin.api.AdminVerticle;
-import io.waggle.admin.api.Administered;
+import io.waggle.admin.api.GatewayView;
 import io.waggle.admin.api.ReloadOutcome;
 import io.waggle.admin.state.StateFile;
 import io.waggle.gateway.config.GatewayConfig;
 import io.waggle.gateway.config.ProcessConfig;
-import io.waggle.gateway.document.Scale;
-import io.waggle.gateway.net.ListenAddress;
-import io.waggle.gateway.net.Listener;
-import io.waggle.gateway.net.StartException;
-import io.waggle.gateway.net.TransportChoice;
-import io.waggle.gateway.proxy.ProxyVerticle;
-import io.waggle.gateway.proxy.Routing;
+import io.waggle.gateway.config.RunningFeature;
+import io.waggle.gateway.document.MemoryMeter;
+import io.waggle.gateway.pipeline.ProxyVerticle;
+import io.waggle.gateway.pipeline.RouteTable;
 import io.waggle.gateway.reload.Scan;
+import io.waggle.gateway.transport.ListenAddress;
+import io.waggle.gateway.transport.Listener;
+import io.waggle.gateway.transport.StartException;
+import io.waggle.gateway.transport.TransportChoice;
 import io.waggle.lb.balancer.LoadBalancerVerticle;
-import io.waggle.lb.connect.Fetcher;
 import io.waggle.lb.event.Events;
-import io.waggle.lb.limit.SharedLimits;
 import io.waggle.lb.memory.MemoryBudget;
 import io.waggle.lb.memory.TableKeeper;
-import io.waggle.lb.time.Chance;
+import io.waggle.lb.time.RandomSource;
 import io.waggle.lb.time.Ticker;
 import java.time.Duration;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
@@ -51,12 +49,11 @@ public final class Gateway implements AutoCloseable {
   private final TableKeeper tables;
   private final AdminView view;
   private final AdminVerticle admin;
-  private final Optional<SharedLimits> sharedLimits;
+  private final RunningFeatures features;
   private volatile boolean serving;
   private volatile boolean instancesKnown;
 
-  private Gateway(ConfigSource source, GatewayConfig config) {
-    Ticker ticker = Ticker.system();
+  private Gateway(ConfigSource source, GatewayConfig config, Ticker ticker) {
     Events events = new Events();
     control = source.vertx();
     process = config.process();
@@ -64,17 +61,13 @@ public final class Gateway implements AutoCloseable {
     traffic = new Traffic(process, memory, ticker);
     balancing =
         new LoadBalancerVerticle(
-            config.catalog().plugins(), ticker, Chance.system(), events, memory);
-    sharedLimits = config.redis().map(server -> new SharedLimits(server, ticker, events));
+            config.catalog().plugins(), ticker, RandomSource.system(), events, memory);
+    features =
+        new RunningFeatures(new RunningFeature.Context(control, config, memory, ticker, events));
     ConfigMemory configMemory =
-        new ConfigMemory(memory, Scale.freeHeap(), source.loaded().footprint());
+        new ConfigMemory(memory, MemoryMeter.freeHeap(), source.loaded().footprint());
     live =
-        new LiveConfig(
-            source,
-            balancing,
-            traffic.journal().accessLog(),
-            new Routing(ticker, events, new Fetcher(control), sharedLimits.orElse(null)),
-            configMemory);
+        new LiveConfig(source, balancing, features, RouteTable.empty(ticker, events), configMemory);
     tables = new TableKeeper(memory, ticker);
     changes = new ControlThread(control);
     reloads = new Reloads(control, events);
@@ -92,7 +85,7 @@ public final class Gateway implements AutoCloseable {
     view =
         new AdminView(
             () -> serving && instancesKnown,
-            sharedLimits,
+            features,
             live,
             balancing,
             traffic,
@@ -111,7 +104,12 @@ public final class Gateway implements AutoCloseable {
    * @throws StartException if a port cannot be had, or the like
    */
   public static Gateway start(ConfigSource source) {
-    Gateway gateway = new Gateway(source, requireNonNull(source.loaded().config()));
+    return start(source, Ticker.system());
+  }
+
+  /** Like {@link #start(ConfigSource)}, with the clock that timeouts go by. */
+  public static Gateway start(ConfigSource source, Ticker ticker) {
+    Gateway gateway = new Gateway(source, requireNonNull(source.loaded().config()), ticker);
     try {
       gateway.open(source);
       return gateway;
@@ -126,7 +124,7 @@ public final class Gateway implements AutoCloseable {
       throw new StartException(live.current().errors().get(0), new IllegalStateException());
     }
     control.deployVerticle(balancing).await();
-    sharedLimits.ifPresent(limits -> control.deployVerticle(limits).await());
+    features.open();
     Scan first = source.scan();
     source.forgetReading();
     editor.restore();
@@ -135,13 +133,13 @@ public final class Gateway implements AutoCloseable {
         control
             .deployVerticle(admin)
             .recover(cause -> Future.failedFuture(process.adminAddress().cannotListen(cause)));
-    Future.join(traffic.listen(live::routing), adminListening).await();
+    Future.join(traffic.listen(live::routing, features.observers()), adminListening).await();
     reloads.follow(
         first,
         source.files(),
         (scan, trigger) -> changes.submit(() -> stored.reload(scan, trigger)));
     control.setPeriodic(LEASE_CHECK_MILLIS, timer -> editor.expireLeases());
-    control.setPeriodic(1000, timer -> traffic.journal().sample());
+    control.setPeriodic(1000, timer -> traffic.metrics().sample());
     control.setPeriodic(TableKeeper.INTERVAL.toMillis(), timer -> tables.keep(live.clientTables()));
     serving = true;
   }
@@ -166,7 +164,7 @@ public final class Gateway implements AutoCloseable {
     }
   }
 
-  public Administered view() {
+  public GatewayView view() {
     return view;
   }
 
@@ -211,5 +209,6 @@ public final class Gateway implements AutoCloseable {
     }
     changes.close();
     traffic.close();
+    features.close();
   }
 }

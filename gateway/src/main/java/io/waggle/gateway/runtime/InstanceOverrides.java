@@ -3,8 +3,8 @@ package io.waggle.gateway.runtime;
 import io.waggle.admin.state.Edit;
 import io.waggle.admin.state.RefusedException;
 import io.waggle.gateway.config.InstanceEdits;
-import io.waggle.gateway.document.Scale;
-import io.waggle.lb.balancer.Adjustment;
+import io.waggle.gateway.document.MemoryMeter;
+import io.waggle.lb.balancer.InstancePatch;
 import io.waggle.lb.balancer.LoadBalancerVerticle;
 import io.waggle.lb.balancer.Overrides;
 import io.waggle.lb.instance.Instance;
@@ -33,7 +33,7 @@ final class InstanceOverrides {
 
   private record OfService(
       Map<String, Instance> instances,
-      Map<String, Adjustment> adjustments,
+      Map<String, InstancePatch> adjustments,
       Set<String> isolated,
       Map<Edit.Key, Long> weights) {
     boolean isEmpty() {
@@ -54,13 +54,14 @@ final class InstanceOverrides {
     String id = edit.key().name();
     switch (edit.key().kind()) {
       case instance -> {
-        InstanceEdits.Registration stored = InstanceEdits.registration(edit, Scale.unbounded());
+        InstanceEdits.Registration stored =
+            InstanceEdits.registration(edit, MemoryMeter.unbounded());
         of(edit.key()).instances().put(id, stored.instance());
         weigh(edit.key(), stored.bytes());
         leaseEnds.remove(edit.key());
       }
       case patch -> {
-        InstanceEdits.Patch patch = InstanceEdits.patch(edit, Scale.unbounded());
+        InstanceEdits.Patch patch = InstanceEdits.patch(edit, MemoryMeter.unbounded());
         of(edit.key()).adjustments().put(id, patch.adjustment());
         weigh(edit.key(), patch.bytes());
       }
@@ -163,7 +164,10 @@ final class InstanceOverrides {
   }
 
   private static long weightOf(Edit.Key key, long bytes) {
-    return ENTRY_BYTES + 2 * Scale.bytesOf(key.service()) + Scale.bytesOf(key.name()) + bytes;
+    return ENTRY_BYTES
+        + 2 * MemoryMeter.bytesOf(key.service())
+        + MemoryMeter.bytesOf(key.name())
+        + bytes;
   }
 
   private OfService of(Edit.Key key) {

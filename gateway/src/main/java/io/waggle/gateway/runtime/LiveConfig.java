@@ -5,14 +5,13 @@ import static java.util.Objects.requireNonNull;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.config.AdminLayer;
+import io.waggle.gateway.config.ConfigFootprint;
 import io.waggle.gateway.config.ConfigLoader;
-import io.waggle.gateway.config.Footprint;
 import io.waggle.gateway.config.GatewayConfig;
+import io.waggle.gateway.document.MemoryMeter;
 import io.waggle.gateway.document.Problems;
-import io.waggle.gateway.document.Scale;
-import io.waggle.gateway.govern.Limiter;
-import io.waggle.gateway.journal.AccessLog;
-import io.waggle.gateway.proxy.Routing;
+import io.waggle.gateway.pipeline.LiveState;
+import io.waggle.gateway.pipeline.RouteTable;
 import io.waggle.gateway.reload.ConfigFiles;
 import io.waggle.gateway.reload.Scan;
 import io.waggle.gateway.setting.Setting;
@@ -21,10 +20,8 @@ import io.waggle.lb.balancer.Balancer;
 import io.waggle.lb.balancer.LoadBalancerVerticle;
 import io.waggle.lb.balancer.Target;
 import io.waggle.lb.memory.ClientTable;
-import io.waggle.lb.rule.StickyRule;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -41,14 +38,14 @@ final class LiveConfig {
   private final ConfigLoader loader;
   private final ConfigFiles files;
   private final LoadBalancerVerticle balancing;
-  private final AccessLog accessLog;
+  private final RunningFeatures features;
   private final ConfigMemory memory;
   private final GatewayConfig started;
   private volatile InForce inForce;
   private volatile Set<ClientTable<?>> clientTables = Set.of();
   private Set<Path> awaited = Set.of();
 
-  private record InForce(Checked checked, GatewayConfig config, Routing routing) {}
+  private record InForce(Checked checked, GatewayConfig config, RouteTable routing) {}
 
   /**
    * Files and edits that have been checked together.
@@ -63,7 +60,7 @@ final class LiveConfig {
       List<String> warnings,
       List<String> needsRestart,
       Set<Path> referencedFiles,
-      Footprint footprint) {
+      ConfigFootprint footprint) {
     boolean passed() {
       return config != null;
     }
@@ -77,25 +74,26 @@ final class LiveConfig {
   LiveConfig(
       ConfigSource source,
       LoadBalancerVerticle balancing,
-      AccessLog accessLog,
-      Routing blank,
+      RunningFeatures features,
+      RouteTable blank,
       ConfigMemory memory) {
     this.memory = memory;
     this.loader = source.loader();
     this.files = source.files();
     this.balancing = balancing;
-    this.accessLog = accessLog;
+    this.features = features;
     GatewayConfig first = requireNonNull(source.loaded().config());
     this.started = first.asStarted();
     this.inForce =
-        new InForce(judge(source.scan(), AdminLayer.NONE, source.loaded()), first, blank);
+        new InForce(
+            checkAgainstRunning(source.scan(), AdminLayer.NONE, source.loaded()), first, blank);
   }
 
   GatewayConfig config() {
     return inForce.config();
   }
 
-  Routing routing() {
+  RouteTable routing() {
     return inForce.routing();
   }
 
@@ -109,8 +107,8 @@ final class LiveConfig {
   }
 
   Checked check(Scan scan, AdminLayer layer) {
-    ConfigLoader.Loaded loaded = scan.loadWith(loader, layer, memory.scaleForChange());
-    Checked checked = judge(scan, layer, loaded);
+    ConfigLoader.Loaded loaded = scan.loadWith(loader, layer, memory.meterForChange());
+    Checked checked = checkAgainstRunning(scan, layer, loaded);
     return checked.passed()
         ? memory.objectionTo(loaded.footprint()).map(checked::refusedFor).orElse(checked)
         : checked;
@@ -119,22 +117,18 @@ final class LiveConfig {
   /** Taking an edit back is the cure for a configuration that is too large, so no limit holds. */
   Checked checkWithFewerEdits(AdminLayer layer) {
     Scan scan = current().scan();
-    return judge(scan, layer, scan.loadWith(loader, layer, Scale.unbounded()));
+    return checkAgainstRunning(scan, layer, scan.loadWith(loader, layer, MemoryMeter.unbounded()));
   }
 
   /** Routes and their instances come into force together, in one write. */
   void swap(Checked checked) {
     GatewayConfig next = requireNonNull(checked.config());
-    Map<Target, Balancer> balancers = balancing.configure(next.services(), next.targets()).await();
-    accessLog.configure(next.accessLog());
-    inForce = new InForce(checked, next, new Routing(routing(), next, balancers));
-    Set<ClientTable<?>> tables = new HashSet<>(Limiter.clientTablesOf(routing().state()));
-    for (Balancer balancer : balancers.values()) {
-      if (balancer.rule() instanceof StickyRule sticky) {
-        tables.addAll(sticky.tables());
-      }
-    }
-    clientTables = tables;
+    Map<Target, Balancer> balancers =
+        balancing.configure(next.services(), next.routing().targets()).await();
+    LiveState state = routing().state().next(balancers);
+    features.activate(next, state);
+    inForce = new InForce(checked, next, routing().next(next.routing(), state));
+    clientTables = state.clientTables();
     memory.setConfiguration(checked.footprint());
     watchFilesOf(checked);
   }
@@ -172,14 +166,14 @@ final class LiveConfig {
         "values", values, "warnings", new JsonArray(new ArrayList<>(current.checked().warnings())));
   }
 
-  private Checked judge(Scan scan, AdminLayer layer, ConfigLoader.Loaded loaded) {
+  private Checked checkAgainstRunning(Scan scan, AdminLayer layer, ConfigLoader.Loaded loaded) {
     Problems problems = new Problems();
     loaded.problems().forEach(problems::add);
     GatewayConfig config = loaded.config();
     List<String> needsRestart =
         config == null ? List.of() : config.checkAgainstRunning(started, problems);
     if (config != null) {
-      config.probeAccessLog(problems);
+      features.check(config, problems);
     }
     return new Checked(
         scan,

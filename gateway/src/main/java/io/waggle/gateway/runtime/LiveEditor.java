@@ -8,9 +8,9 @@ import io.waggle.admin.state.Edits;
 import io.waggle.admin.state.RefusedException;
 import io.waggle.gateway.config.AdminLayer;
 import io.waggle.gateway.config.InstanceEdits;
+import io.waggle.gateway.document.MemoryMeter;
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problem;
-import io.waggle.gateway.document.Scale;
 import io.waggle.lb.balancer.LoadBalancerVerticle;
 import io.waggle.lb.event.Event;
 import io.waggle.lb.event.Events;
@@ -82,7 +82,7 @@ final class LiveEditor implements Editor {
             List<Edit.Key> ended = instances.expire(now);
             instances.publish(servicesOf(ended.stream()));
             ended.forEach(
-                key -> events.bad(event("registry", "The lease of the " + key + " ran out", key)));
+                key -> events.warn(event("registry", "The lease of the " + key + " ran out", key)));
             return ended;
           });
     }
@@ -201,7 +201,7 @@ final class LiveEditor implements Editor {
   private List<String> register(Edit edit) {
     Edit.Key key = edit.key();
     InstanceEdits.Registration registration =
-        InstanceEdits.registration(edit, memory.scaleForInstance());
+        InstanceEdits.registration(edit, memory.meterForInstance());
     instances.requireRoom(key, registration.bytes(), registration.ttl().isPresent());
     if (registration.ttl().isEmpty()) {
       return changeInstance(stored.edits().without(key.as(Edit.Kind.patch)).with(edit), key);
@@ -222,9 +222,9 @@ final class LiveEditor implements Editor {
             .find(requireInstance(edit.key()))
             .map(Edit::value)
             .orElseGet(JsonObject::new);
-    Scale scale = memory.scaleForInstance();
-    Edit merged = new Edit(edit.key(), InstanceEdits.merge(earlier, edit.value(), scale));
-    instances.requireRoom(edit.key(), InstanceEdits.patch(merged, scale).bytes(), false);
+    MemoryMeter meter = memory.meterForInstance();
+    Edit merged = new Edit(edit.key(), InstanceEdits.merge(earlier, edit.value(), meter));
+    instances.requireRoom(edit.key(), InstanceEdits.patch(merged, meter).bytes(), false);
     return changeInstance(
         merged.value().isEmpty() ? stored.edits().without(edit.key()) : stored.edits().with(merged),
         edit.key());
@@ -302,7 +302,7 @@ final class LiveEditor implements Editor {
   }
 
   private void announce(String verb, Edit.Key key, String more) {
-    events.good(event("edit", verb + " the " + key + more + " through the admin API", key));
+    events.info(event("edit", verb + " the " + key + more + " through the admin API", key));
   }
 
   private static Event event(String type, String message, Edit.Key key) {

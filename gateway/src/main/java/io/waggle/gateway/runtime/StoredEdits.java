@@ -18,6 +18,7 @@ import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -34,13 +35,15 @@ final class StoredEdits {
   private volatile String entityTag = "\"\"";
   private volatile String unreadable = "";
 
-  private final Misfits misfits;
+  private @Nullable Scan hashed;
+  private int filesHash;
+  private final SuspendedEdits suspended;
   private final Runnable onLayerChanged;
 
   StoredEdits(StateFile file, LiveConfig live, Runnable onLayerChanged) {
     this.file = file;
     this.live = live;
-    this.misfits = new Misfits(live);
+    this.suspended = new SuspendedEdits(live);
     this.onLayerChanged = onLayerChanged;
   }
 
@@ -53,13 +56,13 @@ final class StoredEdits {
   }
 
   boolean isSuspended(Edit.Key key) {
-    return misfits.has(key);
+    return suspended.has(key);
   }
 
   /** Returns what keeps edits from being in force. */
   List<String> troubles() {
     return Stream.concat(
-            Stream.of(unreadable).filter(text -> !text.isEmpty()), misfits.descriptions())
+            Stream.of(unreadable).filter(text -> !text.isEmpty()), suspended.descriptions())
         .toList();
   }
 
@@ -74,16 +77,16 @@ final class StoredEdits {
               + "; mend or move the file, and restart";
       LOG.error("{}", unreadable);
     }
-    live.swap(misfits.fit(live.current(), List.copyOf(edits.all())));
+    live.swap(suspended.fit(live.current(), List.copyOf(edits.all())));
     retag();
     if (!edits.all().isEmpty()) {
       LOG.info(
-          "Restored {} edits made through the admin API", edits.all().size() - misfits.count());
+          "Restored {} edits made through the admin API", edits.all().size() - suspended.count());
     }
   }
 
   void suspend(Edit.Key key, String reason) {
-    misfits.add(key, reason);
+    suspended.add(key, reason);
   }
 
   /**
@@ -91,17 +94,17 @@ final class StoredEdits {
    */
   ReloadOutcome reload(Scan scan, String trigger) {
     LiveConfig.Checked checked = live.check(scan, AdminLayer.NONE);
-    Map<Boolean, List<Edit>> byMisfit =
+    Map<Boolean, List<Edit>> bySuspension =
         edits.all().stream()
             .collect(
                 Collectors.partitioningBy(
-                    edit -> edit.key().service().isEmpty() && misfits.has(edit.key())));
-    AdminLayer required = AdminLayer.of(requireNonNull(byMisfit.get(false)).stream(), "");
+                    edit -> edit.key().service().isEmpty() && suspended.has(edit.key())));
+    AdminLayer required = AdminLayer.of(requireNonNull(bySuspension.get(false)).stream(), "");
     if (checked.passed() && !required.equals(AdminLayer.NONE)) {
       checked = live.check(scan, required);
     }
     if (checked.passed()) {
-      checked = misfits.fit(checked, requireNonNull(byMisfit.get(true)));
+      checked = suspended.fit(checked, requireNonNull(bySuspension.get(true)));
     }
     live.watchFilesOf(checked);
     if (checked.passed()) {
@@ -128,10 +131,12 @@ final class StoredEdits {
     LiveConfig.Checked before = live.current();
     AdminLayer layer =
         AdminLayer.of(
-            next.all().stream()
-                .flatMap(
-                    edit -> edit.key().equals(changed) ? Stream.of(edit) : misfits.inForce(edit)),
-            unknownService);
+                next.all().stream()
+                    .flatMap(
+                        edit ->
+                            edit.key().equals(changed) ? Stream.of(edit) : suspended.inForce(edit)),
+                unknownService)
+            .locking(suspended.lockedBut(changed));
     LiveConfig.Checked checked =
         layer.equals(before.layer())
             ? before
@@ -152,19 +157,25 @@ final class StoredEdits {
       onLayerChanged.run();
     }
     edits = next;
-    misfits.remove(changed);
+    suspended.remove(changed);
     return checked.warnings().stream()
         .filter(Predicate.not(Set.copyOf(before.warnings())::contains))
         .toList();
   }
 
   /** To be called once a change is wholly in force. */
+  @SuppressWarnings(
+      "ReferenceEquality") // Comparing scans would read them, which is what this avoids.
   void retag() {
-    int files =
-        live.current().scan().documents().stream()
-            .mapToInt(document -> hashOf(document.content()))
-            .reduce(0, (sum, hash) -> 31 * sum + hash);
-    entityTag = "\"" + edits.revision() + "-" + Integer.toHexString(files) + "\"";
+    Scan scan = live.current().scan();
+    if (scan != hashed) {
+      hashed = scan;
+      filesHash =
+          scan.documents().stream()
+              .mapToInt(document -> hashOf(document.content()))
+              .reduce(0, (sum, hash) -> 31 * sum + hash);
+    }
+    entityTag = "\"" + edits.revision() + "-" + Integer.toHexString(filesHash) + "\"";
   }
 
   /** As {@code Arrays.hashCode}, without a copy of the file. */

@@ -3,15 +3,17 @@ package io.waggle.gateway.runtime;
 import io.vertx.core.DeploymentOptions;
 import io.vertx.core.Future;
 import io.waggle.gateway.config.ProcessConfig;
-import io.waggle.gateway.journal.Journal;
-import io.waggle.gateway.listener.Acceptor;
-import io.waggle.gateway.net.Descriptors;
-import io.waggle.gateway.net.LimitHits;
-import io.waggle.gateway.net.Listener;
-import io.waggle.gateway.net.TransportChoice;
-import io.waggle.gateway.proxy.DataPlane;
-import io.waggle.gateway.proxy.ProxyVerticle;
-import io.waggle.gateway.proxy.Routing;
+import io.waggle.gateway.observe.FailureJournal;
+import io.waggle.gateway.observe.RequestMetrics;
+import io.waggle.gateway.observe.RequestObserver;
+import io.waggle.gateway.pipeline.DataPlane;
+import io.waggle.gateway.pipeline.ProxyVerticle;
+import io.waggle.gateway.pipeline.RouteTable;
+import io.waggle.gateway.transport.Descriptors;
+import io.waggle.gateway.transport.LimitHits;
+import io.waggle.gateway.transport.Listener;
+import io.waggle.gateway.transport.TransportChoice;
+import io.waggle.gateway.transport.server.Acceptor;
 import io.waggle.lb.memory.MemoryBudget;
 import io.waggle.lb.time.Ticker;
 import java.security.SecureRandom;
@@ -24,15 +26,17 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** The data plane: its Vert.x, its verticles and what they count. Starting and closing block. */
 final class Traffic {
   private final ProcessConfig process;
-  private final Planes.Data data;
+  private final VertxInstances.Data data;
   private final Acceptor acceptor;
   private final LimitHits hits = new LimitHits();
   private final List<ProxyVerticle> proxies = new CopyOnWriteArrayList<>();
-  private final Journal journal;
+  private final FailureJournal journal;
+  private final RequestMetrics metrics;
   private final MemoryBudget memory;
   private final Descriptors descriptors;
   private final Ticker ticker;
@@ -41,18 +45,30 @@ final class Traffic {
     this.memory = memory;
     this.process = process;
     this.ticker = ticker;
-    journal = new Journal(memory, ticker);
+    journal = new FailureJournal(memory);
+    metrics = new RequestMetrics(ticker);
     descriptors = new Descriptors(hits);
     acceptor =
         new Acceptor(
             process.limits().clientConnections(), process.eventLoops(), memory, descriptors, hits);
-    data = Planes.data(process.transport(), process.eventLoops(), acceptor);
+    data = VertxInstances.data(process.transport(), process.eventLoops(), acceptor);
   }
 
-  Future<?> listen(Supplier<Routing> routing) {
+  Future<?> listen(Supplier<RouteTable> routing, List<RequestObserver> more) {
     SecureRandom seeds = new SecureRandom();
     DataPlane plane =
-        new DataPlane(process, routing, acceptor, hits, memory, descriptors, journal, ticker);
+        new DataPlane(
+            process.listeners(),
+            process.halfClosing(),
+            process.eventLoops(),
+            process.limits(),
+            routing,
+            acceptor,
+            hits,
+            memory,
+            descriptors,
+            () -> Stream.concat(Stream.of(metrics.newObserver(), journal), more.stream()).toList(),
+            ticker);
     List<ProxyVerticle> deployed = new CopyOnWriteArrayList<>();
     Supplier<ProxyVerticle> nextProxy =
         () -> {
@@ -77,8 +93,12 @@ final class Traffic {
     return memory;
   }
 
-  Journal journal() {
+  FailureJournal journal() {
     return journal;
+  }
+
+  RequestMetrics metrics() {
+    return metrics;
   }
 
   Map<String, Long> limitHits() {
@@ -105,7 +125,6 @@ final class Traffic {
   void close() {
     proxies.clear();
     data.vertx().close().await();
-    journal.close();
   }
 
   private void waitUntil(Duration limit, BooleanSupplier done) {

@@ -1,42 +1,27 @@
 package io.waggle.gateway.runtime;
 
-import io.vertx.core.json.JsonObject;
 import io.waggle.admin.metrics.Family;
 import io.waggle.admin.metrics.Samples;
-import io.waggle.gateway.govern.Circuit;
-import io.waggle.gateway.govern.Limiter;
-import io.waggle.gateway.journal.Counters;
-import io.waggle.gateway.proxy.ProxyVerticle;
-import io.waggle.gateway.proxy.Routing;
+import io.waggle.gateway.observe.Counters;
+import io.waggle.gateway.pipeline.ProxyVerticle;
+import io.waggle.gateway.pipeline.RouteTable;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 
-/** The metrics of requests, breakers, limits and connections. */
+/** The metrics of requests, limits and connections. */
 final class TrafficMetrics {
   private TrafficMetrics() {}
 
   /** Blocks, to ask the event loops. */
-  static void collect(Routing routing, Traffic traffic, Samples samples) {
+  static void collect(RouteTable routing, Traffic traffic, Samples samples) {
     Map<String, Counters> byRoute = routing.counters();
-    byRoute.put("", traffic.journal().unrouted());
+    byRoute.put("", traffic.metrics().unrouted());
     requests(byRoute, samples);
-    breakers(routing.state().all(Circuit.class), samples);
-    Family limited =
-        samples.counter(
-            "rate_limit_requests", "Requests that a rate limit has judged", "limit", "outcome");
-    for (Limiter limiter : routing.state().all(Limiter.class)) {
-      JsonObject limit = limiter.toJson();
-      List.of("admitted", "refused")
-          .forEach(
-              outcome -> limited.add(limit.getDouble(outcome), limit.getString("name"), outcome));
-    }
     Family hits =
         samples.counter("limit_hits", "How often each of gateway.limits has been met", "limit");
     traffic.limitHits().forEach((name, count) -> hits.add(count.doubleValue(), name));
-    samples
-        .counter("access_log_dropped_lines", "Lines that could not be written in time, or at all")
-        .add((double) traffic.journal().accessLog().dropped());
+
     samples
         .gauge(
             "memory_budget_bytes",
@@ -114,24 +99,5 @@ final class TrafficMetrics {
                     route.getValue().buckets(),
                     route.getValue().seconds(),
                     route.getKey()));
-  }
-
-  private static void breakers(List<Circuit> circuits, Samples samples) {
-    Family open =
-        samples.gauge("breaker_open", "1 while the circuit is open or half open", "breaker");
-    Family inFlight = samples.gauge("breaker_in_flight", "Requests inside the bulkhead", "breaker");
-    Family refused =
-        samples.counter("breaker_refusals", "Requests turned away", "breaker", "cause");
-    Family fallbacks =
-        samples.counter("breaker_fallbacks", "Requests that went to the fallback", "breaker");
-    for (Circuit circuit : circuits) {
-      JsonObject state = circuit.toJson();
-      String name = state.getString("name");
-      open.add(state.getString("state").equals("CLOSED") ? 0 : 1, name);
-      inFlight.add(state.getDouble("inFlight"), name);
-      refused.add(state.getDouble("refusedOpen"), name, "open");
-      refused.add(state.getDouble("refusedFull"), name, "full");
-      fallbacks.add(state.getDouble("fallbacks"), name);
-    }
   }
 }

@@ -1,10 +1,10 @@
 package io.waggle.gateway.setting;
 
 import io.waggle.gateway.document.Keys;
+import io.waggle.gateway.document.MemoryMeter;
 import io.waggle.gateway.document.Node;
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problems;
-import io.waggle.gateway.document.Scale;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -36,7 +36,7 @@ final class Binder {
 
   Values bind(Collection<Keys.Entry> entries, Origin origin) {
     Problems problems = reading.problems();
-    reading.scale().hold(SECTION_BYTES + Scale.bytesOf(path), origin);
+    reading.meter().hold(SECTION_BYTES + MemoryMeter.bytesOf(path), origin);
 
     Map<Section.Match, List<Node.Field>> mapEntries = new LinkedHashMap<>();
     for (Keys.Entry entry : entries) {
@@ -76,9 +76,9 @@ final class Binder {
 
   /** It is kept as it was written, and printing it expands its aliases. */
   private void weighUnknown(String key, Node node) {
-    reading.scale().hold(VALUE_BYTES + Scale.bytesOf(key), node.origin());
+    reading.meter().hold(VALUE_BYTES + MemoryMeter.bytesOf(key), node.origin());
     if (node instanceof Node.Scalar scalar) {
-      reading.scale().hold(Scale.bytesOf(scalar.text()), node.origin());
+      reading.meter().hold(MemoryMeter.bytesOf(scalar.text()), node.origin());
     } else if (node instanceof Node.Sequence list) {
       list.items().forEach(item -> weighUnknown("", item));
     } else if (node instanceof Node.Mapping mapping) {
@@ -107,16 +107,16 @@ final class Binder {
       return;
     }
     written.computeIfAbsent(setting, ignored -> new HashSet<>()).add(name);
-    Scale scale = reading.scale();
-    long before = scale.held();
-    scale.hold(
-        VALUE_BYTES + Scale.bytesOf(key) + (name.isEmpty() ? 0 : Scale.bytesOf(name)),
+    MemoryMeter meter = reading.meter();
+    long before = meter.held();
+    meter.hold(
+        VALUE_BYTES + MemoryMeter.bytesOf(key) + (name.isEmpty() ? 0 : MemoryMeter.bytesOf(name)),
         entry.origin());
     T value = setting.type().read(entry.value(), reading.of(setting, name, key));
     if (value != null) {
       values
           .computeIfAbsent(setting, ignored -> new LinkedHashMap<>(2))
-          .put(name, new Value<>(setting, name, key, value, entry.origin(), scale.held() - before));
+          .put(name, new Value<>(setting, name, key, value, entry.origin(), meter.held() - before));
     }
   }
 }

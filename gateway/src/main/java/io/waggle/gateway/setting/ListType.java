@@ -61,12 +61,12 @@ record ListType<T>(ValueType<T> item, boolean mayBeEmpty) implements ValueType<L
           || (text.strip().contains("\n") && !(item instanceof ScalarType))) {
         Node embedded =
             Document.readEmbedded(
-                text, node.origin(), reading.key(), reading.problems(), reading.scale());
+                text, node.origin(), reading.key(), reading.problems(), reading.meter());
         return embedded == null ? null : itemsOf(embedded, reading);
       }
       if (item instanceof ScalarType) {
         reading
-            .scale()
+            .meter()
             .borrow(ITEM_BYTES * text.chars().filter(c -> c == ',').count(), node.origin());
         return Arrays.stream(text.split(","))
             .filter(part -> !part.isBlank())

@@ -2,8 +2,8 @@ package io.waggle.gateway.setting;
 
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
+import io.waggle.gateway.document.MemoryMeter;
 import io.waggle.gateway.document.Node;
-import io.waggle.gateway.document.Scale;
 import java.util.Collections;
 import java.util.Map;
 import java.util.TreeMap;
@@ -27,7 +27,7 @@ record MapType<T>(ValueType<T> item) implements ValueType<Map<String, T>> {
     }
     Map<String, T> values = new TreeMap<>();
     for (Node.Field field : mapping.fields()) {
-      reading.scale().hold(ENTRY_BYTES + Scale.bytesOf(field.key()), field.origin());
+      reading.meter().hold(ENTRY_BYTES + MemoryMeter.bytesOf(field.key()), field.origin());
       T value = item.read(field.value(), reading.at(reading.key() + "." + field.key()));
       if (value != null) {
         values.put(field.key(), value);

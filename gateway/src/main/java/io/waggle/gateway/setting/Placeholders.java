@@ -1,9 +1,9 @@
 package io.waggle.gateway.setting;
 
 import io.waggle.gateway.document.Keys;
+import io.waggle.gateway.document.MemoryMeter;
 import io.waggle.gateway.document.Node;
 import io.waggle.gateway.document.Origin;
-import io.waggle.gateway.document.Scale;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
@@ -22,12 +22,12 @@ final class Placeholders {
   private final Keys keys;
   private final Map<String, String> resolved = new HashMap<>();
   private final Set<String> resolving = new HashSet<>();
-  private final Scale scale;
+  private final MemoryMeter meter;
   private long filledChars;
   private Origin origin = Origin.DEFAULT;
 
-  Placeholders(Map<String, String> environment, Keys keys, Scale scale) {
-    this.scale = scale;
+  Placeholders(Map<String, String> environment, Keys keys, MemoryMeter meter) {
+    this.meter = meter;
     this.environment = environment;
     this.keys = keys;
   }
@@ -85,7 +85,7 @@ final class Placeholders {
           "placeholders expand past the limit of " + MAX_FILLED_CHARS + " characters");
     }
     // The text as it grows, and once it is whole.
-    scale.borrow(2 * Scale.bytesOf(value), origin);
+    meter.borrow(2 * MemoryMeter.bytesOf(value), origin);
     return value;
   }
 

@@ -2,10 +2,10 @@ package io.waggle.gateway.setting;
 
 import static java.util.Objects.requireNonNull;
 
+import io.waggle.gateway.document.MemoryMeter;
 import io.waggle.gateway.document.Node;
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problems;
-import io.waggle.gateway.document.Scale;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
@@ -20,21 +20,21 @@ public record Reading(
     boolean secret,
     Placeholders placeholders,
     Problems problems,
-    Scale scale,
-    Tariff tariff,
+    MemoryMeter meter,
+    CostModel costs,
     @Nullable Setting<?> setting) {
   Reading at(String nestedKey) {
-    return new Reading(nestedKey, secret, placeholders, problems, scale, tariff, setting);
+    return new Reading(nestedKey, secret, placeholders, problems, meter, costs, setting);
   }
 
   Reading of(Setting<?> nested, String name, String nestedKey) {
     return new Reading(
-        nestedKey, secret || nested.isSecret(name), placeholders, problems, scale, tariff, nested);
+        nestedKey, secret || nested.isSecret(name), placeholders, problems, meter, costs, nested);
   }
 
   /** Weighs a file that the value names. */
   void weigh(Path file, Origin origin) {
-    scale.hold(tariff.ofFile(requireNonNull(setting), file), origin);
+    meter.hold(costs.ofFile(requireNonNull(setting), file), origin);
   }
 
   /**
@@ -48,8 +48,8 @@ public record Reading(
           scalar.origin().equals(Origin.ADMIN)
               ? literal(scalar.text())
               : placeholders.expand(scalar.text(), scalar.origin());
-      scale.hold(Scale.bytesOf(text) + text.length(), scalar.origin());
-      scale.hold(tariff.ofText(requireNonNull(setting), text), scalar.origin());
+      meter.hold(MemoryMeter.bytesOf(text) + text.length(), scalar.origin());
+      meter.hold(costs.ofText(requireNonNull(setting), text), scalar.origin());
       return text;
     } catch (IllegalArgumentException e) {
       problems.error(scalar.origin(), key, String.valueOf(e.getMessage()));

@@ -1,7 +1,7 @@
 package io.waggle.gateway.setting;
 
 import io.vertx.core.json.JsonObject;
-import io.waggle.gateway.document.Lookalikes;
+import io.waggle.gateway.document.ConfusableCharacters;
 import io.waggle.gateway.document.Node;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +30,7 @@ record ScalarType<T>(
     }
     Node found = text.equals(scalar.text()) ? node : new Node.Scalar(text, node.origin());
     try {
-      if (Lookalikes.hasOddSpaceAtAnEnd(text)) {
+      if (ConfusableCharacters.hasOddSpaceAtAnEnd(text)) {
         throw new IllegalArgumentException();
       }
       return parser.apply(text.strip());
@@ -40,7 +40,8 @@ record ScalarType<T>(
               ? "expected " + description
               : e.getMessage();
       reading.refuse(
-          found, advice + Lookalikes.adviceFor(text).map(hint -> " (" + hint + ")").orElse(""));
+          found,
+          advice + ConfusableCharacters.adviceFor(text).map(hint -> " (" + hint + ")").orElse(""));
       return null;
     }
   }

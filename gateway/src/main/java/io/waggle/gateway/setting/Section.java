@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.document.Keys;
+import io.waggle.gateway.document.MemoryMeter;
 import io.waggle.gateway.document.Node;
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problems;
-import io.waggle.gateway.document.Scale;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -64,18 +64,23 @@ public final class Section implements ValueType<Values> {
 
   /** Reads the keys of whole files. Top-level {@code x-} keys are the user's own. */
   public Values bind(
-      Keys keys, Map<String, String> environment, Problems problems, Scale scale, Tariff tariff) {
-    Placeholders placeholders = new Placeholders(environment, keys, scale);
-    Reading reading = new Reading("", false, placeholders, problems, scale, tariff, null);
+      Keys keys,
+      Map<String, String> environment,
+      Problems problems,
+      MemoryMeter meter,
+      CostModel costs) {
+    Placeholders placeholders = new Placeholders(environment, keys, meter);
+    Reading reading = new Reading("", false, placeholders, problems, meter, costs, null);
     List<Keys.Entry> entries =
         keys.entries().stream().filter(entry -> !entry.key().startsWith("x-")).toList();
     return new Binder(this, reading, "").bind(entries, Origin.DEFAULT);
   }
 
   /** Reads one item that stands alone, and so has no placeholders. */
-  public Values bind(Node.Mapping item, String key, Problems problems, Scale scale, Tariff tariff) {
-    Placeholders none = new Placeholders(Map.of(), Keys.overlay(List.of()), scale);
-    return requireNonNull(read(item, new Reading(key, false, none, problems, scale, tariff, null)));
+  public Values bind(
+      Node.Mapping item, String key, Problems problems, MemoryMeter meter, CostModel costs) {
+    Placeholders none = new Placeholders(Map.of(), Keys.overlay(List.of()), meter);
+    return requireNonNull(read(item, new Reading(key, false, none, problems, meter, costs, null)));
   }
 
   @Override
@@ -85,12 +90,12 @@ public final class Section implements ValueType<Values> {
       return null;
     }
     String path = reading.key() + ".";
-    Scale scale = reading.scale();
-    long before = scale.borrowed();
-    Keys keys = Keys.of(mapping, path, reading.problems(), scale);
-    long flattened = scale.borrowed() - before;
+    MemoryMeter meter = reading.meter();
+    long before = meter.borrowed();
+    Keys keys = Keys.of(mapping, path, reading.problems(), meter);
+    long flattened = meter.borrowed() - before;
     Values values = new Binder(this, reading, path).bind(keys.entries(), node.origin());
-    scale.giveBack(flattened);
+    meter.giveBack(flattened);
     return values;
   }
 

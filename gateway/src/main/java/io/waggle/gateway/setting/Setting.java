@@ -24,7 +24,17 @@ public final class Setting<T> {
     /** Never printed if the name in its slot is one that credentials go by. */
     SECRET_BY_NAME,
     /** Read once at the start; a reload cannot change it. */
-    NEEDS_RESTART
+    NEEDS_RESTART,
+    /**
+     * Compiled into a matcher or template for paths. This and the next three tell what a value
+     * costs.
+     */
+    PATH_PATTERN,
+    REGEX,
+    /** Text that is matched as a quoted regex. */
+    QUOTED_REGEX,
+    /** A file that is not held in memory. */
+    UNREAD_FILE
   }
 
   private Setting(
@@ -55,6 +65,11 @@ public final class Setting<T> {
     return new Setting<>(KeyPattern.parse(key), type, description, null, Set.of(traits));
   }
 
+  /** Declares a heading, so that {@link Values#refuseEmpty} can tell an empty one from none. */
+  public static Setting<Boolean> heading(String key) {
+    return unset(key, Types.declaration(), "");
+  }
+
   public boolean is(Trait trait) {
     return traits.contains(trait);
   }
@@ -71,11 +86,6 @@ public final class Setting<T> {
   /** Returns the key without its scope. A slot that must be filled keeps {@code name}. */
   public String briefKey(String name) {
     return pattern.with(pattern.optional() ? "" : name);
-  }
-
-  /** Whether the key goes on with exactly this after its slot. */
-  public boolean endsWith(String afterSlot) {
-    return pattern.after().equals(afterSlot);
   }
 
   KeyPattern pattern() {

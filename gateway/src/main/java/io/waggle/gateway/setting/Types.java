@@ -78,6 +78,10 @@ public final class Types {
     return whole(min, max, Long::intValue);
   }
 
+  public static ValueType<Integer> positive() {
+    return integer(1, Integer.MAX_VALUE);
+  }
+
   public static ValueType<Long> byteCount() {
     return whole(0, 1L << 50, count -> count);
   }
@@ -173,5 +177,10 @@ public final class Types {
     public JsonObject jsonSchema() {
       return JsonObject.of();
     }
+  }
+
+  /** Parses text as a scalar type would, or throws IllegalArgumentException. */
+  public static <T> T parse(ValueType<T> scalar, String text) {
+    return ((ScalarType<T>) scalar).parser().apply(text.strip());
   }
 }

@@ -1,7 +1,7 @@
 package io.waggle.gateway.setting;
 
+import io.waggle.gateway.document.ConfusableCharacters;
 import io.waggle.gateway.document.Keys;
-import io.waggle.gateway.document.Lookalikes;
 import io.waggle.gateway.document.Problem;
 import io.waggle.gateway.document.Problems;
 import java.util.ArrayList;
@@ -34,7 +34,7 @@ final class UnknownKeys {
 
   private static Problem explain(Keys.Entry entry, Section section, String path, boolean error) {
     String key = entry.key();
-    Optional<String> lookalike = Lookalikes.adviceFor(key);
+    Optional<String> lookalike = ConfusableCharacters.adviceFor(key);
     if (lookalike.isPresent()) {
       return new Problem(true, entry.origin(), path + key, lookalike.get());
     }
@@ -132,7 +132,7 @@ final class UnknownKeys {
     }
     candidates.removeIf(key::equals);
     // A key at the wrong level, such as a route's path outside its match, is as common as a typo.
-    return Spelling.nearest(key, candidates)
+    return DidYouMean.nearest(key, candidates)
         .or(
             () ->
                 candidates.stream().filter(candidate -> candidate.endsWith("." + key)).findFirst());

@@ -13,6 +13,8 @@ import java.util.function.Predicate;
 
 /** The typed values of one section. A value that was refused counts as not set. */
 public final class Values {
+  public static final Values NONE = new Values(Map.of(), Map.of(), List.of(), Origin.DEFAULT, "");
+
   private final Map<Setting<?>, Map<String, Value<?>>> values;
   private final Map<Setting<?>, Set<String>> refused;
   private final List<Keys.Entry> unknown;
@@ -132,5 +134,22 @@ public final class Values {
       problems.error(origin(), place() + "." + setting, "this key is missing");
     }
     return find(setting).isPresent();
+  }
+
+  /** Reports {@code second} if both are written. */
+  public void excludeEachOther(Setting<?> first, Setting<?> second, Problems problems) {
+    if (find(first).isPresent()) {
+      find(second)
+          .ifPresent(
+              value ->
+                  value.error(problems, "a route takes " + first + " or " + second + ", not both"));
+    }
+  }
+
+  /** Reports a heading with nothing under it, since whoever wrote it expects it to do something. */
+  public void refuseEmpty(Setting<Boolean> heading, Problems problems) {
+    find(heading)
+        .ifPresent(
+            empty -> empty.error(problems, "this has no keys under it; add them, or remove it"));
   }
 }

@@ -1,9 +1,9 @@
 package io.waggle.gateway.setting;
 
 import io.waggle.gateway.document.Keys;
+import io.waggle.gateway.document.MemoryMeter;
 import io.waggle.gateway.document.Node;
 import io.waggle.gateway.document.Problems;
-import io.waggle.gateway.document.Scale;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -45,7 +45,7 @@ final class ValuesPrinter {
     }
     if (node instanceof Node.Mapping mapping) {
       return nest(
-          Keys.of(mapping, "", new Problems(), Scale.unbounded()).entries().stream()
+          Keys.of(mapping, "", new Problems(), MemoryMeter.unbounded()).entries().stream()
               .map(ValuesPrinter::untyped)
               .toList(),
           0);

@@ -3,19 +3,20 @@ package io.waggle.gateway.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.vertx.core.json.JsonObject;
-import io.waggle.gateway.testing.Bed;
+import io.waggle.gateway.testing.GatewayFixture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class AdminClientTest {
-  @RegisterExtension final Bed bed = new Bed();
+  @RegisterExtension final GatewayFixture fixture = new GatewayFixture();
 
   @Test
   void theAdminApiMayHaveAnIpv6Address() throws Exception {
-    bed.set("gateway.admin.address", "[::1]:0").startWith(bed.instance());
+    fixture.set("gateway.admin.address", "[::1]:0").startWith(fixture.instance());
     JsonObject question = JsonObject.of("path", "http://[::1]:8080/", "clientIp", "::1");
     for (String scheme : new String[] {"", "http://"}) {
-      assertThat(AdminClient.explain(scheme + "[::1]:" + bed.adminPort(), "", question).encode())
+      assertThat(
+              AdminClient.explain(scheme + "[::1]:" + fixture.adminPort(), "", question).encode())
           .contains("i0");
     }
   }

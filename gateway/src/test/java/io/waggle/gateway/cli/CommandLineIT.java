@@ -6,7 +6,7 @@ import static org.awaitility.Awaitility.await;
 import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.testing.FakeInstance;
 import io.waggle.gateway.testing.Launched;
-import io.waggle.gateway.testing.Wire;
+import io.waggle.gateway.testing.RawSocket;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -45,7 +45,7 @@ class CommandLineIT {
       assertOneLine(
           1, "is that the admin port?", "explain", "--admin", "127.0.0.1:" + demo.port(), "/");
       for (java.util.regex.MatchResult command : commands) {
-        try (Wire wire = Wire.to(Integer.parseInt(command.group(2)))) {
+        try (RawSocket wire = RawSocket.to(Integer.parseInt(command.group(2)))) {
           assertThat(
                   wire.request((command.group(1) == null ? "GET " : "POST ") + command.group(3))
                       .read()
@@ -116,7 +116,7 @@ class CommandLineIT {
   void sighupReloadsAndSigtermFinishesWhatIsInFlight() throws Exception {
     try (FakeInstance instance = new FakeInstance();
         Launched gateway = Launched.run(folder, "", "");
-        Wire client = Wire.to(gateway.port())) {
+        RawSocket client = RawSocket.to(gateway.port())) {
       Files.writeString(
           folder.resolve("gateway.yaml"),
           Launched.ANY_PORTS
@@ -126,7 +126,7 @@ class CommandLineIT {
       gateway.signal("HUP");
       await().until(() -> gateway.err().contains("Reloaded the configuration"));
       client.request("GET /");
-      Wire upstream = instance.accept();
+      RawSocket upstream = instance.accept();
       upstream.readHead();
       gateway.signal("TERM");
       await().until(() -> gateway.admin("GET /health/ready").status() == 503);

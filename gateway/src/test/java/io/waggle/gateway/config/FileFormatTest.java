@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.document.Document;
+import io.waggle.gateway.feature.Features;
 import io.waggle.gateway.testing.Configs;
 import io.waggle.lb.instance.Instance;
 import java.nio.charset.Charset;
@@ -34,13 +35,14 @@ class FileFormatTest {
       """;
 
   private static ConfigLoader.Loaded load(String name, byte[] bytes) {
-    return new ConfigLoader(Map.of(), Map.of())
+    return new ConfigLoader(Features::all, Map.of(), Map.of())
         .load(List.of(new Document(name, Buffer.buffer(bytes))));
   }
 
   private static ConfigLoader.Loaded load(
       String yaml, Map<String, String> environment, Map<String, String> overrides) {
-    return new ConfigLoader(environment, overrides).load(List.of(Document.of("a.yaml", yaml)));
+    return new ConfigLoader(Features::all, environment, overrides)
+        .load(List.of(Document.of("a.yaml", yaml)));
   }
 
   private static String printed(String... files) {
@@ -146,7 +148,7 @@ class FileFormatTest {
             """);
     assertThat(config.services())
         .containsOnlyKeys("a", "a.b", "c.d", "instances", "other:x-y", "own");
-    assertThat(config.routes().routes().get(0).target().service()).isEqualTo("a");
+    assertThat(config.routing().index().routes().get(0).service()).isEqualTo("a");
   }
 
   @Test
@@ -185,7 +187,7 @@ class FileFormatTest {
         .isEqualTo("http://h:80");
     assertThat(config.services().get("s").instances().get(0).id())
         .isEqualTo("shop-${kept}-${HOST}");
-    assertThat(config.trustedProxies()).hasSize(2);
+    assertThat(config.routing().forwarding().trustedProxies()).hasSize(2);
     assertThat(config.adminToken()).isEmpty();
   }
 
@@ -237,11 +239,11 @@ class FileFormatTest {
               references.a.b.version-rule: 1.2+
               request: {timeout: 6, a.b: {timeout: 3, s: {timeout: 2, o.timeout: 1}}, timeout.timeout: 4, "app:c.timeout": 5}
             """);
-    assertThat(config.routes().routes())
-        .extracting(route -> route.call().responseTimeout().toMillis())
+    assertThat(Configs.proxies(config))
+        .extracting(route -> route.call().attempt().responseTimeout().toMillis())
         .containsExactly(1L, 2L, 3L, 4L, 5L, 6L);
-    assertThat(config.routes().routes())
-        .extracting(route -> route.target().versionRule().toString())
+    assertThat(Configs.proxies(config))
+        .extracting(route -> route.call().target().versionRule().toString())
         .startsWith("1.2+", "1.2+", "latest", "0.0+");
   }
 
@@ -259,7 +261,8 @@ class FileFormatTest {
                         + shared
                         + "}}\nroutes:\n"
                         + routes)
-                .routes()
+                .routing()
+                .index()
                 .routes())
         .hasSize(10_000);
   }

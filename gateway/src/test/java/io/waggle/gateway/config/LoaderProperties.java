@@ -8,6 +8,7 @@ import io.vertx.core.json.Json;
 import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.document.Document;
 import io.waggle.gateway.document.Problem;
+import io.waggle.gateway.feature.Features;
 import io.waggle.gateway.testing.Configs;
 import io.waggle.gateway.testing.Launched;
 import java.io.IOException;
@@ -106,7 +107,7 @@ class LoaderProperties {
 
   private static void assertAnswered(byte[] bytes, boolean json) {
     ConfigLoader.Loaded loaded =
-        new ConfigLoader(Map.of(), Map.of())
+        new ConfigLoader(Features::all, Map.of(), Map.of())
             .load(List.of(new Document(json ? "a.json" : "a.yaml", Buffer.buffer(bytes))));
     assertThat(loaded.problems().stream().anyMatch(Problem::error))
         .isEqualTo(loaded.config() == null);

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.waggle.gateway.document.Document;
+import io.waggle.gateway.feature.Features;
 import io.waggle.gateway.testing.Configs;
 import java.io.IOException;
 import java.io.InputStream;
@@ -47,7 +48,7 @@ class MistakesTest {
 
   @Test
   void jsonMistakesHaveLinesToo() {
-    ConfigLoader loader = new ConfigLoader(Map.of(), Map.of());
+    ConfigLoader loader = new ConfigLoader(Features::all, Map.of(), Map.of());
     assertThat(
             Configs.lines(
                 loader.load(List.of(Document.of("a.json", "{\"routes\": [],\n\"routes\": []}")))))

@@ -8,6 +8,7 @@ import io.vertx.json.schema.JsonSchema;
 import io.vertx.json.schema.JsonSchemaOptions;
 import io.vertx.json.schema.Validator;
 import io.waggle.gateway.document.Document;
+import io.waggle.gateway.feature.Features;
 import io.waggle.gateway.testing.Configs;
 import io.waggle.gateway.testing.Launched;
 import java.io.IOException;
@@ -45,7 +46,7 @@ class ShippedFilesTest {
   @MethodSource("configurations")
   void eachLoadsWithoutAWarningAndFitsTheSchema(Path file) throws IOException {
     ConfigLoader.Loaded loaded =
-        new ConfigLoader(Map.of("WAGGLE_ADMIN_TOKEN", "t"), Map.of())
+        new ConfigLoader(Features::all, Map.of("WAGGLE_ADMIN_TOKEN", "t"), Map.of())
             .load(List.of(Document.of(file.toString(), Files.readString(file))));
     assertThat(loaded.problems()).isEmpty();
     assertThat(
@@ -72,7 +73,7 @@ class ShippedFilesTest {
     String manifest = Files.readString(Launched.HOME.resolve("deploy/kubernetes.yaml"));
     String yaml = manifest.split("gateway.yaml: \\|\n", 2)[1].split("\n---", 2)[0].stripIndent();
     ConfigLoader.Loaded loaded =
-        new ConfigLoader(Map.of("WAGGLE_ADMIN_TOKEN", "t"), Map.of())
+        new ConfigLoader(Features::all, Map.of("WAGGLE_ADMIN_TOKEN", "t"), Map.of())
             .load(List.of(Document.of("gateway.yaml", yaml)));
     assertThat(loaded.problems()).isEmpty();
     assertThat(loaded.config().services().get("orders").sources()).hasSize(1);

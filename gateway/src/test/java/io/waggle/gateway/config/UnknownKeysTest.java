@@ -5,7 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.vertx.core.json.JsonObject;
 import io.waggle.admin.state.Edit;
 import io.waggle.gateway.document.Document;
-import io.waggle.gateway.document.Scale;
+import io.waggle.gateway.document.MemoryMeter;
+import io.waggle.gateway.feature.Features;
 import io.waggle.gateway.testing.Configs;
 import java.util.List;
 import java.util.Map;
@@ -66,12 +67,12 @@ class UnknownKeysTest {
         new Edit(
             new Edit.Key(Edit.Kind.setting, "", "servicecomb." + key), JsonObject.of("value", "1"));
     ConfigLoader.Loaded loaded =
-        new ConfigLoader(Map.of(), Map.of())
+        new ConfigLoader(Features::all, Map.of(), Map.of())
             .load(
                 List.of(Document.of("a.yaml", "{}")),
                 List.of(),
                 AdminLayer.of(Stream.of(edit), ""),
-                Scale.forStart());
+                MemoryMeter.forStart());
     assertThat(Configs.lines(loaded)).singleElement().asString().contains(expected);
   }
 }

@@ -109,9 +109,9 @@ class RouteIndexProperties {
                 "routes",
                 routes.stream().map(Plain::toJson).toList())
             .encode();
-    RouteIndex index = Configs.load(file).config().routes();
+    RouteIndex index = Configs.load(file).config().routing().index();
     Set<String> shadowed = new HashSet<>();
-    Shadows.find(index, (route, winner) -> shadowed.add(route.id()));
+    UnreachableRoutes.find(index, (route, winner) -> shadowed.add(route.id()));
     for (int i = 0; i < 100; i++) {
       String method = pick(random, List.of("GET", "PUT", "POST"));
       String host = pick(random, List.of("a.x", "b.x", "c.a.x", "x", "y"));

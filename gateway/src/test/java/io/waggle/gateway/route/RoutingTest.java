@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.vertx.core.MultiMap;
 import io.waggle.gateway.config.ConfigLoader;
+import io.waggle.gateway.config.GatewayConfig;
 import io.waggle.gateway.testing.Configs;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -19,6 +20,10 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class RoutingTest {
   private static RouteIndex index(String... routes) {
+    return config(routes).routing().index();
+  }
+
+  private static GatewayConfig config(String... routes) {
     ConfigLoader.Loaded loaded =
         Configs.load(
             "services: {s: {}, t: {}}\nroutes:\n"
@@ -31,7 +36,7 @@ class RoutingTest {
                                 + "}\n")
                     .collect(Collectors.joining()));
     assertThat(loaded.config()).as("%s", loaded.problems()).isNotNull();
-    return loaded.config().routes();
+    return loaded.config();
   }
 
   private static String find(
@@ -47,7 +52,7 @@ class RoutingTest {
   private static String upstreamPath(String route, String path) {
     RouteIndex index = index(route);
     assertThat(find(index, "GET", "h", path)).isNotEqualTo("none");
-    return index.routes().get(0).forwarding().rewrite().apply(RequestPath.parse(path));
+    return Configs.proxies(config(route)).get(0).rewrite().apply(RequestPath.parse(path));
   }
 
   @ParameterizedTest

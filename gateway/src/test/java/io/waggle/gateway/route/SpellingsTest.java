@@ -3,9 +3,8 @@ package io.waggle.gateway.route;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.vertx.core.json.JsonObject;
-import io.waggle.admin.api.Question;
-import io.waggle.gateway.proxy.Explainer;
-import io.waggle.gateway.proxy.Routing;
+import io.waggle.admin.api.ExplainRequest;
+import io.waggle.gateway.pipeline.Explainer;
 import io.waggle.gateway.testing.Configs;
 import java.security.KeyPairGenerator;
 import java.util.Base64;
@@ -25,8 +24,8 @@ class SpellingsTest {
                 .formatted(route, rival);
     JsonObject answer =
         Explainer.explain(
-            Routing.offline(Configs.valid(file)),
-            Question.fromJson(JsonObject.of("method", "GET", "path", path)));
+            Configs.valid(file).offline(),
+            ExplainRequest.fromJson(JsonObject.of("method", "GET", "path", path)));
     boolean refused = answer.getString("outcome").equals("bad_request");
     assertThat(answer.getString("route")).isEqualTo(refused ? null : "own");
     return refused;

@@ -3,7 +3,7 @@ package io.waggle.gateway.runtime;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.waggle.gateway.config.Footprint;
+import io.waggle.gateway.config.ConfigFootprint;
 import io.waggle.lb.memory.MemoryBudget;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -13,8 +13,8 @@ class ConfigMemoryTest {
 
   private final MemoryBudget budget = new MemoryBudget(50 * MIB);
 
-  private static Footprint of(long mebibytes) {
-    return new Footprint(mebibytes * MIB, Map.of("s", 1000L));
+  private static ConfigFootprint of(long mebibytes) {
+    return new ConfigFootprint(mebibytes * MIB, Map.of("s", 1000L));
   }
 
   private ConfigMemory startedWith(long mebibytes) {

@@ -8,7 +8,7 @@ import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.testing.FakeInstance;
 import io.waggle.gateway.testing.Launched;
 import io.waggle.gateway.testing.Message;
-import io.waggle.gateway.testing.Wire;
+import io.waggle.gateway.testing.RawSocket;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -36,7 +36,7 @@ class ControlMemoryIT {
   private final String base =
       "services.s.instances: [{id: a, url: '%s'}]\nroutes:\n- {id: ok, match.path: /ok, service: s}\n"
           .formatted(instance.url());
-  private final List<Wire> wires = new ArrayList<>();
+  private final List<RawSocket> wires = new ArrayList<>();
   private Launched gateway;
 
   private void start(String more) throws IOException {
@@ -61,14 +61,14 @@ class ControlMemoryIT {
   }
 
   private void closeWires() throws IOException {
-    for (Wire wire : wires) {
+    for (RawSocket wire : wires) {
       wire.close();
     }
     wires.clear();
   }
 
-  private Wire wire() throws IOException {
-    wires.add(Wire.to(gateway.adminPort()));
+  private RawSocket wire() throws IOException {
+    wires.add(RawSocket.to(gateway.adminPort()));
     return wires.get(wires.size() - 1);
   }
 
@@ -291,7 +291,7 @@ class ControlMemoryIT {
   void connectionsThatNeverFinishARequestGiveWay() throws Exception {
     start("");
     for (int i = 0; i < 1500; i++) {
-      wire().send("GET / HTTP/1.1\r\n" + "a:\r\n".repeat(i % 3 == 0 ? 4000 : 100));
+      wire().send("GET / HTTP/1.1\n" + "a:\n".repeat(i % 3 == 0 ? 4000 : 100));
     }
     assertThat(gateway.admin("GET /health/ready").status()).isEqualTo(200);
     wires.get(1).awaitClose();

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import io.waggle.gateway.testing.Bed;
 import io.waggle.gateway.testing.Browser;
+import io.waggle.gateway.testing.GatewayFixture;
 import io.waggle.gateway.testing.Programs;
 import io.waggle.lb.member.Member;
 import java.io.IOException;
@@ -26,10 +26,10 @@ import org.openqa.selenium.WebElement;
 class DashboardIT {
   private static final String MARKUP = "<img src=x onerror=alert(1)>";
 
-  @RegisterExtension final Bed bed = new Bed();
+  @RegisterExtension final GatewayFixture fixture = new GatewayFixture();
 
   private void start() throws IOException {
-    bed.start(
+    fixture.start(
         """
         routes: [{id: '%1$s', service: s, rateLimit.limit: 1000}]
         services.s.instances:
@@ -38,22 +38,22 @@ class DashboardIT {
         servicecomb.circuitBreaker.Consumer.s.enabled: true
         """,
         MARKUP,
-        bed.instance().serve((request, wire) -> wire.respond(503, "")).url(),
-        bed.instance().answering("").url());
+        fixture.instance().serve((request, wire) -> wire.respond(503, "")).url(),
+        fixture.instance().answering("").url());
   }
 
   @Test
   void anOperatorSeesAnIsolationExplainsItAndEndsIt() throws IOException {
-    bed.set("gateway.admin.token", "hunter2");
+    fixture.set("gateway.admin.token", "hunter2");
     start();
-    Browser browser = bed.own(new Browser());
-    browser.open("http://127.0.0.1:" + bed.adminPort() + "/#/services/s");
+    Browser browser = fixture.own(new Browser());
+    browser.open("http://127.0.0.1:" + fixture.adminPort() + "/#/services/s");
     browser.on("#token", field -> field.sendKeys("wrong", Keys.ENTER));
     browser.awaitText("#login", "refused");
     browser.on("#token", field -> field.sendKeys("hunter2", Keys.ENTER));
     browser.awaitText("#service", MARKUP, "2 of 2");
 
-    IntStream.range(0, 12).forEach(i -> bed.call("GET /"));
+    IntStream.range(0, 12).forEach(i -> fixture.call("GET /"));
     browser.awaitText("#service", "5 failures in a row", "next trial in");
     Map.of(
             "",
@@ -80,15 +80,15 @@ class DashboardIT {
     browser.on("nav a[href='#/explain']", WebElement::click);
     browser.on("[name=path]", field -> field.sendKeys("/7", Keys.ENTER));
     browser.awaitText(
-        "#funnel .stage:last-child", "isolation", MARKUP + " isolated: 5 failures in a row");
-    List<WebElement> bars = browser.driver().findElements(By.cssSelector("#funnel .bar"));
+        "#printer .stage:last-child", "isolation", MARKUP + " isolated: 5 failures in a row");
+    List<WebElement> bars = browser.driver().findElements(By.cssSelector("#printer .bar"));
     assertThat(bars.get(bars.size() - 1).getSize().width * 2)
         .isCloseTo(bars.get(0).getSize().width, within(2));
 
     browser.on("#answer dd a", WebElement::click);
     browser.on("button.readmit", button -> button.sendKeys(Keys.ENTER));
     browser.awaitText("#service", "2 of 2");
-    assertThat(bed.gateway().view().services().get("s").members()).allMatch(Member::isUsable);
+    assertThat(fixture.gateway().view().services().get("s").members()).allMatch(Member::isUsable);
     assertThat(browser.driver().manage().logs().get("browser").getAll())
         .filteredOn(entry -> entry.getLevel().intValue() >= Level.WARNING.intValue())
         .map(entry -> entry.getMessage())
@@ -98,11 +98,13 @@ class DashboardIT {
   @Test
   void promtoolAcceptsTheMetrics() throws Exception {
     start();
-    bed.call("GET /");
-    bed.call("GET /%zz");
+    fixture.call("GET /");
+    fixture.call("GET /%zz");
     Path scrape =
         Files.writeString(
-            bed.file().resolveSibling("scrape"), bed.admin("GET /metrics").body(), ISO_8859_1);
+            fixture.file().resolveSibling("scrape"),
+            fixture.admin("GET /metrics").body(),
+            ISO_8859_1);
     assertThat(scrape)
         .content()
         .contains(

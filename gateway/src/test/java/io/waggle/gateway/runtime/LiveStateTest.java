@@ -5,11 +5,11 @@ import static org.awaitility.Awaitility.await;
 
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
-import io.waggle.gateway.testing.Bed;
 import io.waggle.gateway.testing.FakeInstance;
+import io.waggle.gateway.testing.GatewayFixture;
 import io.waggle.gateway.testing.Load;
 import io.waggle.gateway.testing.Message;
-import io.waggle.gateway.testing.Wire;
+import io.waggle.gateway.testing.RawSocket;
 import io.waggle.lb.isolation.Health;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -26,15 +26,16 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class LiveStateTest {
-  @RegisterExtension final Bed bed = new Bed();
+  @RegisterExtension final GatewayFixture fixture = new GatewayFixture();
 
   private FakeInstance failing() {
-    return bed.instance().serve((request, wire) -> wire.respond(503, "no"));
+    return fixture.instance().serve((request, wire) -> wire.respond(503, "no"));
   }
 
   private void startInZones(FakeInstance first, FakeInstance second, FakeInstance far)
       throws IOException {
-    bed.set("gateway.eventLoops", 2)
+    fixture
+        .set("gateway.eventLoops", 2)
         .start(
             """
             routes: [{id: all, service: s}]
@@ -52,50 +53,50 @@ class LiveStateTest {
   @Test
   void countersEqualWhatInstancesReceived() throws IOException {
     List<FakeInstance> instances =
-        List.of(failing(), bed.instance().answering("b"), bed.instance().answering("c"));
+        List.of(failing(), fixture.instance().answering("b"), fixture.instance().answering("c"));
     startInZones(instances.get(0), instances.get(1), instances.get(2));
-    Load load = new Load(bed.port(), 8, (wire, number) -> wire.request("GET /"));
+    Load load = new Load(fixture.port(), 8, (wire, number) -> wire.request("GET /"));
     await().until(() -> load.answers().getOrDefault("b", 0L) > 500);
     load.close();
     List<Integer> received =
         instances.stream().map(instance -> instance.received().size()).toList();
     double answered = load.answers().get("b");
     assertThat(load.answers()).containsOnlyKeys("b");
-    assertThat(bed.stat("s", "requests")).isEqualTo(received);
+    assertThat(fixture.stat("s", "requests")).isEqualTo(received);
     assertThat(
             Stream.of("a", "b", "c")
                 .map(
                     id ->
                         (int)
-                            bed.metric(
+                            fixture.metric(
                                 "waggle_instance_requests_total{instance_id=\""
                                     + id
                                     + "\",service=\"s\"}")))
         .isEqualTo(received);
-    assertThat(bed.metric("waggle_requests_total{route=\"all\",status=\"2xx\"}"))
+    assertThat(fixture.metric("waggle_requests_total{route=\"all\",status=\"2xx\"}"))
         .isEqualTo(answered);
-    assertThat(bed.metric("waggle_request_duration_seconds_count{route=\"all\"}"))
+    assertThat(fixture.metric("waggle_request_duration_seconds_count{route=\"all\"}"))
         .isEqualTo(answered);
-    assertThat(bed.metric("waggle_retries_total{route=\"all\"}"))
+    assertThat(fixture.metric("waggle_retries_total{route=\"all\"}"))
         .isEqualTo((double) received.get(0));
-    assertThat(bed.metric("waggle_instance_isolated{instance_id=\"a\",service=\"s\"}"))
+    assertThat(fixture.metric("waggle_instance_isolated{instance_id=\"a\",service=\"s\"}"))
         .isEqualTo(1);
     await()
         .until(
             () ->
-                bed.admin("GET /api/v1/overview").json().getJsonArray("traffic").stream()
+                fixture.admin("GET /api/v1/overview").json().getJsonArray("traffic").stream()
                     .anyMatch(point -> ((JsonObject) point).getDouble("requests") > 0));
   }
 
   @Test
   void aScrapeOfManyPiecesHasEachSeriesOnceAndEscapesItsLabels() throws IOException {
-    String url = bed.instance().answering("a").url();
+    String url = fixture.instance().answering("a").url();
     String listed =
         IntStream.range(0, 500)
             .mapToObj(number -> "{id: 'a\"b\\" + number + "', url: '" + url + "'}")
             .collect(Collectors.joining(", "));
-    bed.start("routes: [{service: s}]\nservices.s.instances: [%s]", listed);
-    List<String> lines = bed.admin("GET /metrics").body().lines().toList();
+    fixture.start("routes: [{service: s}]\nservices.s.instances: [%s]", listed);
+    List<String> lines = fixture.admin("GET /metrics").body().lines().toList();
     assertThat(lines)
         .doesNotHaveDuplicates()
         .contains("waggle_instance_isolated{instance_id=\"a\\\"b\\\\499\",service=\"s\"} 0.0")
@@ -106,40 +107,45 @@ class LiveStateTest {
   @Test
   void explainNamesExactlyTheInstancesThatTrafficReachesAndChangesNothing() throws IOException {
     startInZones(
-        bed.instance().answering("a"),
-        bed.instance().answering("b"),
-        bed.instance().answering("c"));
+        fixture.instance().answering("a"),
+        fixture.instance().answering("b"),
+        fixture.instance().answering("c"));
     for (String next : List.of("a", "b", "c")) {
       Set<Object> reached = new HashSet<>();
       JsonArray candidates = JsonArray.of();
       for (int i = 0; i < 4; i++) {
         candidates =
-            bed.edit("POST /api/v1/explain", "{'path': '/'}").json().getJsonArray("candidates");
-        reached.add(bed.call("GET /").body());
+            fixture.edit("POST /api/v1/explain", "{'path': '/'}").json().getJsonArray("candidates");
+        reached.add(fixture.call("GET /").body());
       }
       assertThat(candidates).containsExactlyInAnyOrderElementsOf(reached);
-      bed.admin("POST /api/v1/services/s/instances/" + next + "/isolate");
+      fixture.admin("POST /api/v1/services/s/instances/" + next + "/isolate");
     }
-    assertThat(bed.edit("POST /api/v1/explain", "{'path': '/'}").json().getString("outcome"))
+    assertThat(fixture.edit("POST /api/v1/explain", "{'path': '/'}").json().getString("outcome"))
         .isEqualTo("no_instance");
-    assertThat(bed.stat("s", "requests")).containsExactly(2, 6, 4);
-    assertThat(bed.edit("POST /api/v1/explain", "{'pth': '/'}").body())
+    assertThat(fixture.stat("s", "requests")).containsExactly(2, 6, 4);
+    assertThat(fixture.edit("POST /api/v1/explain", "{'pth': '/'}").body())
         .contains("400", "unknown field pth");
   }
 
   @Test
   void anInstanceSaysWhyItGetsNoTrafficAndTheTreeShowsItsGroup() throws IOException {
-    startInZones(bed.instance().answering("a"), bed.instance().answering("b"), bed.instance());
-    bed.edit(
+    startInZones(
+        fixture.instance().answering("a"), fixture.instance().answering("b"), fixture.instance());
+    fixture.edit(
         "PUT /api/v1/settings/servicecomb.loadbalance.strategy.name",
         "{'value': 'SessionStickiness'}");
-    String pinned = bed.call("GET /").body();
-    assertThat(bed.instances("s").values().stream().map(instance -> instance.getValue("noTraffic")))
+    String pinned = fixture.call("GET /").body();
+    assertThat(
+            fixture.instances("s").values().stream()
+                .map(instance -> instance.getValue("noTraffic")))
         .containsExactly(
             null, null, JsonObject.of("filter", "zoneaware", "reason", "zone eu-2, wanted eu-1"));
     await()
-        .until(() -> bed.instances("s").get(pinned).getJsonObject("stats").getDouble("share") == 1);
-    JsonObject tree = bed.admin("GET /api/v1/services/s/tree").json();
+        .until(
+            () ->
+                fixture.instances("s").get(pinned).getJsonObject("stats").getDouble("share") == 1);
+    JsonObject tree = fixture.admin("GET /api/v1/services/s/tree").json();
     assertThat(tree.getJsonArray("filters").encode().replace('"', '\''))
         .contains(
             "{'name':'same region','instances':['c']}",
@@ -149,10 +155,10 @@ class LiveStateTest {
 
   @Test
   void failedAndRetriedRequestsAreRecordedAttemptByAttempt() throws IOException {
-    startInZones(failing(), bed.instance().answering("b"), bed.instance());
-    bed.call("GET /x?key=hunter2", "X-Request-Id: retried");
-    bed.call("GET /%2e%2e%2f/%zz", "X-Request-Id: refused");
-    Message found = bed.admin("GET /api/v1/requests?id=retried");
+    startInZones(failing(), fixture.instance().answering("b"), fixture.instance());
+    fixture.call("GET /x?key=hunter2", "X-Request-Id: retried");
+    fixture.call("GET /%2e%2e%2f/%zz", "X-Request-Id: refused");
+    Message found = fixture.admin("GET /api/v1/requests?id=retried");
     assertThat(found.body()).doesNotContain("hunter2", "refused");
     assertThat(
             found.jsonArray().getJsonObject(0).getJsonArray("attempts").stream()
@@ -165,32 +171,33 @@ class LiveStateTest {
                             + " "
                             + attempt.getString("retry")))
         .containsExactly("a 503 next instance", "b 200 null");
-    bed.admin("POST /api/v1/services/s/instances/a/isolate");
-    bed.call("GET /", "X-Request-Id: fine");
-    assertThat(bed.admin("GET /api/v1/requests?id=fine").jsonArray()).isEmpty();
-    assertThat(bed.metric("waggle_request_errors_total{code=\"bad_request\",route=\"\"}"))
+    fixture.admin("POST /api/v1/services/s/instances/a/isolate");
+    fixture.call("GET /", "X-Request-Id: fine");
+    assertThat(fixture.admin("GET /api/v1/requests?id=fine").jsonArray()).isEmpty();
+    assertThat(fixture.metric("waggle_request_errors_total{code=\"bad_request\",route=\"\"}"))
         .isEqualTo(1);
   }
 
   @Test
   void theRecordIsBoundedAndRefusalsDoNotPushOutFailures() throws IOException {
-    bed.start(
+    fixture.start(
         "routes: [{match.path: /a, service: s}]\nservices.s.instances: [{url: '%s'}]",
         failing().url());
-    bed.call("GET /a", "X-Request-Id: failed");
-    Wire client = bed.client();
+    fixture.call("GET /a", "X-Request-Id: failed");
+    RawSocket client = fixture.client();
     for (int i = 0; i < 1100; i++) {
       client.request("GET /" + i).read();
     }
-    assertThat(bed.admin("GET /api/v1/requests?limit=1").header("X-Total-Count")).isEqualTo("1001");
-    assertThat(bed.admin("GET /api/v1/requests?id=failed").jsonArray()).hasSize(1);
+    assertThat(fixture.admin("GET /api/v1/requests?limit=1").header("X-Total-Count"))
+        .isEqualTo("1001");
+    assertThat(fixture.admin("GET /api/v1/requests?id=failed").jsonArray()).hasSize(1);
   }
 
   @Test
   void eventsAreReplayedAndThenFollowed() throws IOException {
-    bed.startWith(bed.instance());
-    bed.admin("POST /api/v1/services/s/instances/i0/isolate");
-    Wire reader = bed.own(Wire.to(bed.adminPort())).request("GET /api/v1/events");
+    fixture.startWith(fixture.instance());
+    fixture.admin("POST /api/v1/services/s/instances/i0/isolate");
+    RawSocket reader = fixture.own(RawSocket.to(fixture.adminPort())).request("GET /api/v1/events");
     assertThat(reader.readHead().header("Content-Type")).startsWith("text/event-stream");
     reader.readChunk();
     assertThat(reader.readChunk())
@@ -198,28 +205,32 @@ class LiveStateTest {
         .contains("\"instance\":\"i0\"")
         .endsWith("}\n\n");
     assertThat(reader.readChunk()).startsWith("event: edit\n");
-    bed.admin("POST /api/v1/reload");
+    fixture.admin("POST /api/v1/reload");
     assertThat(reader.readChunk()).startsWith("event: reload\n");
   }
 
   @Test
   void aReaderOfEventsThatFallsBehindIsDroppedAndFreesItsPlace() throws IOException {
-    bed.start("services.s.instances: [{id: %s, url: 'http://127.0.0.1:1'}]", "x".repeat(1000));
-    List<Wire> readers = new ArrayList<>();
+    fixture.start("services.s.instances: [{id: %s, url: 'http://127.0.0.1:1'}]", "x".repeat(1000));
+    List<RawSocket> readers = new ArrayList<>();
     for (int i = 0; i < 64; i++) {
-      readers.add(bed.own(Wire.to(bed.adminPort())).request("GET /api/v1/events"));
+      readers.add(fixture.own(RawSocket.to(fixture.adminPort())).request("GET /api/v1/events"));
       assertThat(readers.get(i).readHead().status()).isEqualTo(200);
     }
-    assertThat(bed.admin("GET /api/v1/events").status()).isEqualTo(503);
-    for (Wire leaving : readers.subList(1, 64)) {
+    assertThat(fixture.admin("GET /api/v1/events").status()).isEqualTo(503);
+    for (RawSocket leaving : readers.subList(1, 64)) {
       leaving.close();
     }
     await()
         .until(
             () ->
-                bed.own(Wire.to(bed.adminPort())).request("GET /api/v1/events").readHead().status()
+                fixture
+                        .own(RawSocket.to(fixture.adminPort()))
+                        .request("GET /api/v1/events")
+                        .readHead()
+                        .status()
                     == 200);
-    Health health = bed.gateway().view().services().get("s").members().get(0).stats().health();
+    Health health = fixture.gateway().view().services().get("s").members().get(0).stats().health();
     for (int i = 0; i < 5000; i++) {
       health.isolateByHand();
       health.readmit("test");
@@ -230,9 +241,9 @@ class LiveStateTest {
 
   @Test
   void theAccessLogEscapesClientTextAndFollowsRotationAndReloads() throws IOException {
-    Path log = bed.file().resolveSibling("logs/access.log");
-    bed.set("gateway.accessLog.path", log).startWith(bed.instance().answering("four"));
-    bed.call("GET /a?b=\"c\"", "User-Agent: \"x\"\t\\\u00c2\u0085", "X-Request-Id: one");
+    Path log = fixture.file().resolveSibling("logs/access.log");
+    fixture.set("gateway.accessLog.path", log).startWith(fixture.instance().answering("four"));
+    fixture.call("GET /a?b=\"c\"", "User-Agent: \"x\"\t\\\u00c2\u0085", "X-Request-Id: one");
     await().until(() -> Files.size(log) > 0);
     assertThat(Files.readString(log)).doesNotContain("\u0085");
     assertThat(new JsonObject(Files.readString(log)).getMap())
@@ -255,9 +266,9 @@ class LiveStateTest {
                 "client",
                 "127.0.0.1"));
     Files.move(log, log.resolveSibling("old.log"));
-    bed.write("gateway.accessLog.format: combined");
-    bed.admin("POST /api/v1/reload");
-    bed.call("GET /b", "User-Agent: \"x\"\u00e9");
+    fixture.write("gateway.accessLog.format: combined");
+    fixture.admin("POST /api/v1/reload");
+    fixture.call("GET /b", "User-Agent: \"x\"\u00e9");
     await()
         .ignoreExceptions()
         .untilAsserted(
@@ -270,13 +281,13 @@ class LiveStateTest {
 
   @Test
   void linesThatCannotBeWrittenAreCounted() throws IOException {
-    bed.expectingErrors().start("gateway.accessLog.path: access.log");
-    Path log = bed.file().resolveSibling("access.log");
+    fixture.expectingErrors().start("gateway.accessLog.path: access.log");
+    Path log = fixture.file().resolveSibling("access.log");
     Files.delete(log);
     Files.createDirectory(log);
-    assertThat(Stream.of(1, 2, 3).map(i -> bed.call("GET /").status())).containsOnly(404);
-    await().until(() -> bed.metric("waggle_access_log_dropped_lines_total") == 3);
-    assertThat(bed.admin("POST /api/v1/reload").body()).contains("422", "cannot write");
-    assertThat(bed.metric("waggle_last_reload_successful")).isZero();
+    assertThat(Stream.of(1, 2, 3).map(i -> fixture.call("GET /").status())).containsOnly(404);
+    await().until(() -> fixture.metric("waggle_access_log_dropped_lines_total") == 3);
+    assertThat(fixture.admin("POST /api/v1/reload").body()).contains("422", "cannot write");
+    assertThat(fixture.metric("waggle_last_reload_successful")).isZero();
   }
 }

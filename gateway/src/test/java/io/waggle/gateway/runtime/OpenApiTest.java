@@ -10,8 +10,8 @@ import io.vertx.json.schema.JsonSchema;
 import io.vertx.json.schema.JsonSchemaOptions;
 import io.vertx.json.schema.OutputUnit;
 import io.vertx.json.schema.Validator;
-import io.waggle.gateway.testing.Bed;
 import io.waggle.gateway.testing.FakeInstance;
+import io.waggle.gateway.testing.GatewayFixture;
 import io.waggle.gateway.testing.Message;
 import java.io.IOException;
 import java.util.HashSet;
@@ -23,22 +23,22 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class OpenApiTest {
-  @RegisterExtension final Bed bed = new Bed();
+  @RegisterExtension final GatewayFixture fixture = new GatewayFixture();
 
   private JsonObject description;
 
   @Test
   void everyCallIsDescribedAndAnswersAsDescribed() throws IOException {
-    FakeInstance failing = bed.instance().serve((request, wire) -> wire.respond(503, ""));
-    bed.start(
+    FakeInstance failing = fixture.instance().serve((request, wire) -> wire.respond(503, ""));
+    fixture.start(
         """
         routes: [{id: x, service: x, rateLimit.limit: 100}, {id: y, match.path: /y, service: x, versionRule: 2}]
         services.x.instances: [{id: x, url: '%s', version: 1}]
         servicecomb.circuitBreaker.Consumer.x.enabled: true
         """,
         failing.url());
-    IntStream.range(0, 5).forEach(i -> bed.call("GET /"));
-    description = bed.admin("GET /openapi.json").json();
+    IntStream.range(0, 5).forEach(i -> fixture.call("GET /"));
+    description = fixture.admin("GET /openapi.json").json();
     Map<String, String> bodies =
         Map.of(
             "putRoute",
@@ -67,7 +67,7 @@ class OpenApiTest {
                               check(
                                   call,
                                   operation,
-                                  bed.edit(
+                                  fixture.edit(
                                       call.replace("{key}", "servicecomb.request.timeout")
                                           .replaceAll("\\{\\w+}", "x"),
                                       bodies.getOrDefault(operation.getString("operationId"), "")));
@@ -75,7 +75,7 @@ class OpenApiTest {
                           }
                         }));
     assertThat(
-            bed.gateway().adminOperations().stream()
+            fixture.gateway().adminOperations().stream()
                 .filter(call -> !call.matches("HEAD .*|GET /(dashboard/.*)?")))
         .containsExactlyInAnyOrderElementsOf(described);
   }

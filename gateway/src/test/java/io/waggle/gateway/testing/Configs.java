@@ -6,6 +6,8 @@ import io.waggle.gateway.config.ConfigLoader;
 import io.waggle.gateway.config.GatewayConfig;
 import io.waggle.gateway.document.Document;
 import io.waggle.gateway.document.Problem;
+import io.waggle.gateway.feature.Features;
+import io.waggle.gateway.feature.proxy.ProxyPolicy;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -15,7 +17,7 @@ public final class Configs {
   private Configs() {}
 
   public static ConfigLoader.Loaded load(String... files) {
-    return new ConfigLoader(Map.of(), Map.of())
+    return new ConfigLoader(Features::all, Map.of(), Map.of())
         .load(
             IntStream.range(0, files.length)
                 .mapToObj(i -> Document.of((char) ('a' + i) + ".yaml", files[i]))
@@ -34,5 +36,10 @@ public final class Configs {
 
   public static List<String> lines(ConfigLoader.Loaded loaded) {
     return loaded.problems().stream().map(Problem::toString).toList();
+  }
+
+  /** Returns the actions of the routes, in match order. */
+  public static List<ProxyPolicy> proxies(GatewayConfig config) {
+    return config.routing().plans().stream().map(plan -> (ProxyPolicy) plan.action()).toList();
   }
 }

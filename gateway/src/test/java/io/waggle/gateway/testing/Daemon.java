@@ -41,7 +41,7 @@ public final class Daemon implements AutoCloseable {
         .untilAsserted(
             () -> {
               assertThat(process.isAlive()).as(Files.readString(log)).isTrue();
-              Wire.to(port).close();
+              RawSocket.to(port).close();
             });
     return this;
   }

@@ -22,7 +22,7 @@ public final class FakeInstance implements AutoCloseable {
       new AtomicInteger(20_000 + (int) (ProcessHandle.current().pid() % 100) * 100);
 
   private final ServerSocket server;
-  private final Set<Wire> wires = ConcurrentHashMap.newKeySet();
+  private final Set<RawSocket> wires = ConcurrentHashMap.newKeySet();
   private final List<Message> received = Collections.synchronizedList(new ArrayList<>());
   private final AtomicInteger connections = new AtomicInteger();
 
@@ -31,7 +31,7 @@ public final class FakeInstance implements AutoCloseable {
 
   /** Answers one request. */
   public interface Responder {
-    void respond(Message request, Wire wire) throws Exception;
+    void respond(Message request, RawSocket wire) throws Exception;
   }
 
   public FakeInstance() {
@@ -70,7 +70,7 @@ public final class FakeInstance implements AutoCloseable {
     return "http://127.0.0.1:" + port();
   }
 
-  public Wire accept() throws IOException {
+  public RawSocket accept() throws IOException {
     server.setSoTimeout(15_000);
     return track(server.accept());
   }
@@ -84,7 +84,7 @@ public final class FakeInstance implements AutoCloseable {
         inBackground(
             () -> {
               while (true) {
-                Wire wire = track(server.accept());
+                RawSocket wire = track(server.accept());
                 wire.socket().setSoTimeout(0);
                 inBackground(() -> converse(wire, responder));
               }
@@ -121,7 +121,7 @@ public final class FakeInstance implements AutoCloseable {
       server.close();
       // The port goes on taking connections until the thread that waits in accept has woken.
       accepting.handle((result, closed) -> null).join();
-      for (Wire wire : wires) {
+      for (RawSocket wire : wires) {
         wire.close();
       }
     } catch (IOException e) {
@@ -146,7 +146,7 @@ public final class FakeInstance implements AutoCloseable {
     return result;
   }
 
-  private Void converse(Wire wire, Responder responder) throws Exception {
+  private Void converse(RawSocket wire, Responder responder) throws Exception {
     try (wire) {
       while (true) {
         Message request = wire.read();
@@ -160,8 +160,8 @@ public final class FakeInstance implements AutoCloseable {
     }
   }
 
-  private Wire track(Socket socket) throws IOException {
-    Wire wire = new Wire(socket);
+  private RawSocket track(Socket socket) throws IOException {
+    RawSocket wire = new RawSocket(socket);
     wires.add(wire);
     connections.incrementAndGet();
     if (server.isClosed()) {

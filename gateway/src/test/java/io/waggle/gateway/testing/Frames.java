@@ -24,7 +24,7 @@ public final class Frames implements AutoCloseable {
   private static final int SETTINGS = 4;
   private static final String PREFACE = "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n";
 
-  private final Wire wire;
+  private final RawSocket wire;
   private final DefaultHttp2HeadersDecoder decoder = new DefaultHttp2HeadersDecoder(false, 1 << 20);
 
   /** A frame. Fields are there for HEADERS only. */
@@ -39,15 +39,15 @@ public final class Frames implements AutoCloseable {
     }
   }
 
-  private Frames(Wire wire) {
+  private Frames(RawSocket wire) {
     this.wire = wire;
   }
 
-  public static Frames client(Wire wire) throws IOException {
+  public static Frames client(RawSocket wire) throws IOException {
     return new Frames(wire.send(PREFACE.getBytes(ISO_8859_1))).send(SETTINGS, 0, 0, new byte[0]);
   }
 
-  public static Frames server(Wire wire) throws IOException {
+  public static Frames server(RawSocket wire) throws IOException {
     assertThat(wire.readText(PREFACE.length())).isEqualTo(PREFACE);
     return new Frames(wire).send(SETTINGS, 0, 0, new byte[0]);
   }

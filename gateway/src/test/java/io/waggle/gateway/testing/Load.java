@@ -23,7 +23,7 @@ public final class Load implements AutoCloseable {
 
   /** Sends the nth request of all. */
   public interface Sender {
-    void send(Wire wire, long number) throws IOException;
+    void send(RawSocket wire, long number) throws IOException;
   }
 
   public Load(int port, int connections, Sender sender) {
@@ -34,7 +34,7 @@ public final class Load implements AutoCloseable {
                 i ->
                     FakeInstance.<Void>inBackground(
                         () -> {
-                          try (Wire wire = Wire.to(port)) {
+                          try (RawSocket wire = RawSocket.to(port)) {
                             while (!stopped && System.nanoTime() - deadline < 0) {
                               sender.send(wire, numbers.getAndIncrement());
                               Message response = wire.read();

@@ -46,7 +46,7 @@ public final class Nginx implements AutoCloseable {
     await()
         .pollInterval(Duration.ofMillis(20))
         .ignoreExceptions()
-        .untilAsserted(() -> Wire.to(port).close());
+        .untilAsserted(() -> RawSocket.to(port).close());
   }
 
   public String url() {

@@ -58,17 +58,17 @@ public final class Pki {
     return context;
   }
 
-  public Wire connect(int port, String serverName, X509Bundle own) throws Exception {
+  public RawSocket connect(int port, String serverName, X509Bundle own) throws Exception {
     SSLSocket socket =
         (SSLSocket)
             context(own).getSocketFactory().createSocket(InetAddress.getLoopbackAddress(), port);
     SSLParameters parameters = socket.getSSLParameters();
     parameters.setServerNames(List.of(new javax.net.ssl.SNIHostName(serverName)));
     socket.setSSLParameters(parameters);
-    return new Wire(socket);
+    return new RawSocket(socket);
   }
 
-  public static String subjectOf(Wire wire) throws IOException {
+  public static String subjectOf(RawSocket wire) throws IOException {
     return ((SSLSocket) wire.socket()).getSession().getPeerPrincipal().getName();
   }
 }

@@ -33,7 +33,7 @@ public interface Ports {
   /** Calls the admin API with a JSON body, in which single quotes stand for double ones. */
   default Message edit(String methodAndTarget, String json, String... headers) {
     byte[] body = json.replace('\'', '"').getBytes(UTF_8);
-    try (Wire wire = Wire.to(adminPort())) {
+    try (RawSocket wire = RawSocket.to(adminPort())) {
       return wire.request(
               methodAndTarget,
               Stream.concat(Stream.of(headers), Stream.of("Content-Length: " + body.length))
@@ -100,7 +100,7 @@ public interface Ports {
   }
 
   private static Message exchange(int port, String methodAndTarget, String... headers) {
-    try (Wire wire = Wire.to(port)) {
+    try (RawSocket wire = RawSocket.to(port)) {
       return wire.request(methodAndTarget, headers).read();
     } catch (IOException e) {
       throw new UncheckedIOException(e);

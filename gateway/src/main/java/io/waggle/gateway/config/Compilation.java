@@ -1,0 +1,129 @@
+package io.waggle.gateway.config;
+
+import static java.util.Objects.requireNonNull;
+
+import io.waggle.gateway.document.MemoryMeter;
+import io.waggle.gateway.document.Origin;
+import io.waggle.gateway.document.Problems;
+import io.waggle.gateway.setting.Values;
+import io.waggle.lb.instance.Instance;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+
+/** One compilation of a configuration: what features read from, and where they put their parts. */
+public final class Compilation {
+  private final Values file;
+  private final Map<String, String> environment;
+  private final Problems problems;
+  private final MemoryMeter meter;
+  private final TlsSettings tls;
+  private final ScopedSettings scopes;
+  private final Map<Class<?>, List<Object>> parts = new HashMap<>();
+  final Map<String, List<Instance>> services = new TreeMap<>();
+  final Set<String> namedServices = new HashSet<>();
+  final Set<String> reservedHeaders = new LinkedHashSet<>();
+  final Map<String, Long> bytesPerInstance = new HashMap<>();
+  final Map<Class<?>, Object> results = new HashMap<>();
+  final List<Runnable> finalChecks = new ArrayList<>();
+
+  Compilation(
+      Values file,
+      Map<String, String> environment,
+      Problems problems,
+      MemoryMeter meter,
+      Set<Path> filesRead) {
+    this.file = file;
+    this.environment = environment;
+    this.problems = problems;
+    this.meter = meter;
+    tls = new TlsSettings(problems, filesRead);
+    scopes = new ScopedSettings(file);
+  }
+
+  /** Returns the values of all files, merged. */
+  public Values file() {
+    return file;
+  }
+
+  public Map<String, String> environment() {
+    return environment;
+  }
+
+  public Problems problems() {
+    return problems;
+  }
+
+  /** Returns where to count what the compiled configuration will hold on the heap. */
+  public MemoryMeter meter() {
+    return meter;
+  }
+
+  /** Returns the reader of certificates and keys, whose files are then watched. */
+  public TlsSettings tls() {
+    return tls;
+  }
+
+  public ScopedSettings scopes() {
+    return scopes;
+  }
+
+  /**
+   * Returns a view of the services with their static instances. It is whole once actions are
+   * compiled.
+   */
+  public Map<String, List<Instance>> services() {
+    return Collections.unmodifiableMap(services);
+  }
+
+  /** Adds a part, for the compiler or for another feature. */
+  public <T> void add(Class<T> kind, T part) {
+    parts.computeIfAbsent(kind, unused -> new ArrayList<>()).add(part);
+  }
+
+  /** Returns the parts of one kind, in the order of the features. */
+  public <T> List<T> all(Class<T> kind) {
+    return parts.getOrDefault(kind, List.of()).stream().map(kind::cast).toList();
+  }
+
+  /** Returns a part of which there is exactly one. */
+  public <T> T one(Class<T> kind) {
+    return kind.cast(requireNonNull(parts.get(kind), kind.getName()).get(0));
+  }
+
+  /** Keeps something for {@link GatewayConfig#find}. */
+  public <T> void publish(Class<T> kind, T result) {
+    results.put(kind, result);
+  }
+
+  /** Has a check run after all routes and services are compiled. */
+  public void checkAtEnd(Runnable check) {
+    finalChecks.add(check);
+  }
+
+  /** Notes a service that no route names, but that a registry should be asked for. */
+  public void nameService(String name) {
+    namedServices.add(name);
+  }
+
+  /**
+   * Has a header dropped from every client's request, since instances take it as the gateway's
+   * word.
+   */
+  public void reserveHeader(String name) {
+    reservedHeaders.add(name);
+  }
+
+  /** Counts what each instance of a service takes, also one that is added later. */
+  public void holdPerInstance(String service, long bytes, Origin origin) {
+    bytesPerInstance.merge(service, bytes, Long::sum);
+    meter.hold(bytes * services.getOrDefault(service, List.of()).size(), origin);
+  }
+}

@@ -1,0 +1,16 @@
+package io.waggle.gateway.config;
+
+import io.waggle.gateway.pipeline.FilterPolicy;
+import io.waggle.gateway.setting.Values;
+import java.util.List;
+
+/**
+ * Makes a feature's filters for one route. They run in the order in which their readers were added.
+ */
+@FunctionalInterface
+public interface FilterReader {
+  /**
+   * Returns none unless the route uses the feature. A route that a feature generated has no keys.
+   */
+  List<FilterPolicy> read(Values route, String routeId);
+}

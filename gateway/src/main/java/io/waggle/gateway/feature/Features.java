@@ -1,0 +1,48 @@
+package io.waggle.gateway.feature;
+
+import io.waggle.gateway.config.Feature;
+import io.waggle.gateway.feature.accesslog.AccessLogFeature;
+import io.waggle.gateway.feature.auth.AuthFeature;
+import io.waggle.gateway.feature.balancing.BalancingFeature;
+import io.waggle.gateway.feature.bodylimit.BodyLimitFeature;
+import io.waggle.gateway.feature.breaker.BreakerFeature;
+import io.waggle.gateway.feature.cors.CorsFeature;
+import io.waggle.gateway.feature.dns.DnsFeature;
+import io.waggle.gateway.feature.edgeservice.EdgeServiceFeature;
+import io.waggle.gateway.feature.fault.FaultFeature;
+import io.waggle.gateway.feature.headers.HeadersFeature;
+import io.waggle.gateway.feature.iprules.IpRulesFeature;
+import io.waggle.gateway.feature.kubernetes.KubernetesFeature;
+import io.waggle.gateway.feature.plugins.PluginFiltersFeature;
+import io.waggle.gateway.feature.proxy.ProxyFeature;
+import io.waggle.gateway.feature.ratelimit.RateLimitFeature;
+import io.waggle.gateway.feature.retry.RetryFeature;
+import io.waggle.gateway.feature.servicecenter.ServiceCenterFeature;
+import io.waggle.lb.plugin.Plugins;
+import java.util.List;
+
+/** Every feature of the gateway. A route's filters, and a call's layers, run in this order. */
+public final class Features {
+  private Features() {}
+
+  public static List<Feature> all(Plugins plugins) {
+    return List.of(
+        new ProxyFeature(),
+        new CorsFeature(),
+        new IpRulesFeature(),
+        new AuthFeature(),
+        new BodyLimitFeature(),
+        new RateLimitFeature(),
+        new PluginFiltersFeature(plugins),
+        new HeadersFeature(),
+        new BreakerFeature(plugins),
+        new FaultFeature(),
+        new BalancingFeature(plugins),
+        new RetryFeature(plugins),
+        new DnsFeature(),
+        new KubernetesFeature(),
+        new ServiceCenterFeature(),
+        new EdgeServiceFeature(),
+        new AccessLogFeature());
+  }
+}

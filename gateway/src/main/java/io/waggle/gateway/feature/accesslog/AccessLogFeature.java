@@ -1,0 +1,117 @@
+package io.waggle.gateway.feature.accesslog;
+
+import io.waggle.admin.metrics.Samples;
+import io.waggle.gateway.config.Compilation;
+import io.waggle.gateway.config.Feature;
+import io.waggle.gateway.config.GatewayConfig;
+import io.waggle.gateway.config.RunningFeature;
+import io.waggle.gateway.document.Problems;
+import io.waggle.gateway.observe.RequestObserver;
+import io.waggle.gateway.pipeline.LiveState;
+import io.waggle.gateway.setting.FilePath;
+import io.waggle.gateway.setting.Setting;
+import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Value;
+import io.waggle.gateway.setting.Values;
+import java.io.IOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileSystemException;
+import java.util.List;
+import java.util.Optional;
+
+/** The keys under {@code gateway.accessLog}. */
+public final class AccessLogFeature implements Feature {
+  private static final Setting<FilePath> PATH =
+      Setting.unset(
+          "gateway.accessLog.path",
+          Types.path(),
+          "`stdout` or a file. Default: no access log.",
+          Setting.Trait.UNREAD_FILE);
+  private static final Setting<LogFormat> FORMAT =
+      Setting.of(
+          "gateway.accessLog.format",
+          Types.oneOf(List.of(LogFormat.values())),
+          LogFormat.json,
+          "`combined` is the format of Apache and nginx.");
+
+  @Override
+  public List<KeyGroup> keys() {
+    return List.of(new KeyGroup("Gateway", List.of(PATH, FORMAT)));
+  }
+
+  @Override
+  public void addTo(Compilation compilation) {
+    Values file = compilation.file();
+    if (file.names(PATH).isEmpty()) {
+      file.find(FORMAT)
+          .ifPresent(
+              format ->
+                  format.warn(compilation.problems(), "has no effect until " + PATH + " is set"));
+    }
+    file.find(PATH)
+        .map(Value::value)
+        .ifPresent(
+            path ->
+                compilation.publish(
+                    LogTarget.class,
+                    new LogTarget(
+                        path.text().equalsIgnoreCase("stdout")
+                            ? Optional.empty()
+                            : Optional.of(path.resolved()),
+                        file.get(FORMAT))));
+  }
+
+  @Override
+  public Optional<RunningFeature> start(RunningFeature.Context context) {
+    return Optional.of(new Running(new AccessLog(context.memory())));
+  }
+
+  private record Running(AccessLog log) implements RunningFeature {
+    @Override
+    public void check(GatewayConfig next, Problems problems) {
+      next.find(LogTarget.class)
+          .ifPresent(
+              target -> {
+                try {
+                  target.probe();
+                } catch (IOException e) {
+                  next.values()
+                      .find(PATH)
+                      .orElseThrow()
+                      .error(
+                          problems,
+                          "cannot write " + target.file().orElseThrow() + ": " + reasonOf(e));
+                }
+              });
+    }
+
+    @Override
+    public void activate(GatewayConfig next, LiveState state) {
+      log.configure(next.find(LogTarget.class));
+    }
+
+    @Override
+    public Optional<RequestObserver> observer() {
+      return Optional.of(log);
+    }
+
+    @Override
+    public void collect(LiveState state, Samples samples) {
+      samples
+          .counter("access_log_dropped_lines", "Lines that could not be written in time, or at all")
+          .add((double) log.dropped());
+    }
+
+    @Override
+    public void close() {
+      log.close();
+    }
+
+    private static String reasonOf(IOException e) {
+      if (e instanceof FileSystemException refused && refused.getReason() != null) {
+        return refused.getReason();
+      }
+      return e instanceof AccessDeniedException ? "permission denied" : "its folder cannot be made";
+    }
+  }
+}

@@ -1,0 +1,74 @@
+package io.waggle.gateway.feature.accesslog;
+
+import io.waggle.gateway.observe.RequestSummary;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.HexFormat;
+import java.util.Locale;
+import java.util.regex.Pattern;
+
+/** The forms of a line in the access log, named as the configuration names them. */
+enum LogFormat {
+  json,
+  combined;
+
+  /** As nginx logs a client that left unanswered. */
+  private static final int CLIENT_LEFT = 499;
+
+  private static final DateTimeFormatter TIME =
+      DateTimeFormatter.ofPattern("dd/MMM/yyyy:HH:mm:ss Z", Locale.ENGLISH)
+          .withZone(ZoneOffset.UTC);
+
+  /**
+   * JSON lets these stand in a string, but they end a line for some readers, or drive a terminal.
+   */
+  private static final Pattern UNSAFE = Pattern.compile("[\\x7f-\\x9f\\u2028\\u2029]");
+
+  String line(RequestSummary entry) {
+    RequestSummary.Asked asked = entry.asked();
+    int status = entry.status() == 0 ? CLIENT_LEFT : entry.status();
+    if (this == combined) {
+      return asked.client()
+          + " - - ["
+          + TIME.format(entry.at())
+          + "] "
+          + quoted(asked.method() + " " + asked.target() + " " + asked.protocol())
+          + " "
+          + status
+          + " "
+          + entry.bytes()
+          + " "
+          + quoted(asked.referer())
+          + " "
+          + quoted(asked.userAgent())
+          + "\n";
+    }
+    String line =
+        entry
+            .summary(asked.target())
+            .put("status", status)
+            .put("protocol", asked.protocol())
+            .put("bytes", entry.bytes())
+            .put("attempts", entry.attempts().size())
+            .put("referer", RequestSummary.decoded(asked.referer()))
+            .put("userAgent", RequestSummary.decoded(asked.userAgent()))
+            .encode();
+    return UNSAFE
+            .matcher(line)
+            .replaceAll(found -> "\\\\u" + HexFormat.of().toHexDigits(found.group().charAt(0)))
+        + "\n";
+  }
+
+  private static String quoted(String text) {
+    StringBuilder quoted = new StringBuilder("\"");
+    for (int i = 0; i < text.length(); i++) {
+      char c = text.charAt(i);
+      if (c < ' ' || c > '~' || c == '"' || c == '\\') {
+        quoted.append("\\x").append(HexFormat.of().withUpperCase().toHexDigits((byte) c));
+      } else {
+        quoted.append(c);
+      }
+    }
+    return quoted.append(text.isEmpty() ? "-\"" : "\"").toString();
+  }
+}

@@ -1,0 +1,2 @@
+/** Writes a line for each request. */
+package io.waggle.gateway.feature.accesslog;

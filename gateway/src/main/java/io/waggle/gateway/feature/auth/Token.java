@@ -1,0 +1,86 @@
+package io.waggle.gateway.feature.auth;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import com.nimbusds.jose.JWSAlgorithm;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.json.DecodeException;
+import io.vertx.core.json.Json;
+import io.vertx.core.json.JsonObject;
+import java.util.Base64;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * A signed token, not yet verified. Nimbus's own parser refuses tokens that issuers do make, such
+ * as one with a number for its {@code kid}.
+ */
+final class Token {
+  private static final Pattern BEARER =
+      Pattern.compile("(?i)bearer +(([\\w-]++)\\.([\\w-]++))\\.([\\w-]++)");
+
+  private final JWSAlgorithm algorithm;
+  private final String keyId;
+  private final boolean needsExtension;
+  private final byte[] signedBytes;
+  private final byte[] payload;
+  private final byte[] signature;
+
+  private Token(Matcher parts) {
+    Base64.Decoder base64 = Base64.getUrlDecoder();
+    JsonObject header = objectIn(base64.decode(parts.group(2))).orElseGet(JsonObject::new);
+    algorithm = JWSAlgorithm.parse(header.getValue("alg") instanceof String name ? name : "none");
+    keyId = header.getValue("kid") == null ? "" : header.getValue("kid").toString();
+    needsExtension = header.containsKey("crit");
+    signedBytes = parts.group(1).getBytes(US_ASCII);
+    payload = base64.decode(parts.group(3));
+    signature = base64.decode(parts.group(4));
+  }
+
+  /** Returns the token in an Authorization header, if that has the form of one. */
+  static Optional<Token> in(String authorization) {
+    Matcher parts = BEARER.matcher(authorization);
+    try {
+      return parts.matches() ? Optional.of(new Token(parts)) : Optional.empty();
+    } catch (IllegalArgumentException notBase64) {
+      return Optional.empty();
+    }
+  }
+
+  JWSAlgorithm algorithm() {
+    return algorithm;
+  }
+
+  /** Returns {@code kid}, or empty. */
+  String keyId() {
+    return keyId;
+  }
+
+  /** Whether it has {@code crit}, which names extensions that a verifier must understand. */
+  boolean needsExtension() {
+    return needsExtension;
+  }
+
+  byte[] signedBytes() {
+    return signedBytes;
+  }
+
+  byte[] signature() {
+    return signature;
+  }
+
+  Optional<JsonObject> claims() {
+    return objectIn(payload);
+  }
+
+  private static Optional<JsonObject> objectIn(byte[] json) {
+    try {
+      return Json.decodeValue(Buffer.buffer(json)) instanceof JsonObject object
+          ? Optional.of(object)
+          : Optional.empty();
+    } catch (DecodeException notJson) {
+      return Optional.empty();
+    }
+  }
+}

@@ -1,0 +1,2 @@
+/** API keys and signed tokens. */
+package io.waggle.gateway.feature.auth;

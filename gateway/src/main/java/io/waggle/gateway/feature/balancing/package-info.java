@@ -1,0 +1,5 @@
+/**
+ * The keys of discovery filters, rules, isolation and pings, and sessions that begin with a
+ * response.
+ */
+package io.waggle.gateway.feature.balancing;

@@ -1,0 +1,2 @@
+/** Bounds a request's body. */
+package io.waggle.gateway.feature.bodylimit;

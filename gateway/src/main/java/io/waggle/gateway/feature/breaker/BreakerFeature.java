@@ -1,0 +1,53 @@
+package io.waggle.gateway.feature.breaker;
+
+import io.waggle.gateway.config.Compilation;
+import io.waggle.gateway.config.Feature;
+import io.waggle.gateway.config.RunningFeature;
+import io.waggle.gateway.config.ScopedLookup;
+import io.waggle.gateway.config.Side;
+import io.waggle.gateway.feature.proxy.ChainHandler;
+import io.waggle.lb.plugin.Plugins;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** The {@code bizkeeper} handlers of both sides. */
+public final class BreakerFeature implements Feature {
+  private final Plugins plugins;
+
+  public BreakerFeature(Plugins plugins) {
+    this.plugins = plugins;
+  }
+
+  @Override
+  public List<KeyGroup> keys() {
+    return List.of(new KeyGroup("Deadline, bulkhead, breaker and fallback", BizkeeperSettings.ALL));
+  }
+
+  @Override
+  public void addTo(Compilation compilation) {
+    BizkeeperSettings settings =
+        new BizkeeperSettings(
+            plugins, compilation.scopes(), compilation.services().keySet(), compilation.problems());
+    settings.checkGeneralPolicies(compilation.file());
+    compilation.file().asMap(BizkeeperSettings.SERVICE).values().forEach(compilation::nameService);
+    compilation.add(
+        ChainHandler.class,
+        new ChainHandler(
+            BizkeeperSettings.HANDLER,
+            Set.of(Side.values()),
+            (side, call, stateName, named) -> {
+              ScopedLookup sided = call.on(side);
+              return named || sided.anySet(BizkeeperSettings.ALL)
+                  ? List.of(settings.read(side + "." + stateName, sided))
+                  : List.of();
+            }));
+    compilation.checkAtEnd(
+        () -> BizkeeperSettings.warnOfIdleDeadlines(compilation.file(), compilation.problems()));
+  }
+
+  @Override
+  public Optional<RunningFeature> start(RunningFeature.Context context) {
+    return Optional.of(new BreakerReports());
+  }
+}

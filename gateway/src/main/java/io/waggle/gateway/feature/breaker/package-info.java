@@ -1,0 +1,2 @@
+/** Deadline, bulkhead, circuit breaker and fallback. */
+package io.waggle.gateway.feature.breaker;

@@ -1,0 +1,2 @@
+/** DNS as a registry. */
+package io.waggle.gateway.feature.dns;

@@ -1,0 +1,2 @@
+/** Delays and aborts requests on purpose. */
+package io.waggle.gateway.feature.fault;

@@ -1,0 +1,2 @@
+/** Sets and removes headers of requests and responses. */
+package io.waggle.gateway.feature.headers;

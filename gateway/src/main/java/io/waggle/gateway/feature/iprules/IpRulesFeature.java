@@ -1,0 +1,61 @@
+package io.waggle.gateway.feature.iprules;
+
+import io.waggle.gateway.config.Compilation;
+import io.waggle.gateway.config.Feature;
+import io.waggle.gateway.config.FilterReader;
+import io.waggle.gateway.pipeline.FilterPolicy;
+import io.waggle.gateway.setting.Setting;
+import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.ValueType;
+import io.waggle.gateway.setting.Values;
+import io.waggle.gateway.transport.Network;
+import java.util.List;
+
+/** A route's {@code ipRules}. */
+public final class IpRulesFeature implements Feature {
+  private static final ValueType<Network> BLOCK =
+      Types.parsed("an IP address or CIDR block", Network::parse);
+
+  /** A block as it was parsed, and its two ends in an {@link AddressSet}. */
+  private static final int BLOCK_BYTES = 240;
+
+  private static final Setting<Boolean> HEADING = Setting.heading("ipRules");
+  private static final Setting<List<Network>> ALLOW =
+      Setting.unset(
+          "ipRules.allow",
+          Types.nonEmptyListOf(BLOCK),
+          "Clients outside these blocks get 403. Default: all are allowed.");
+  private static final Setting<List<Network>> DENY =
+      Setting.unset(
+          "ipRules.deny",
+          Types.listOf(BLOCK),
+          "Clients in these blocks get 403, whatever `allow` says.");
+
+  @Override
+  public List<Setting<?>> routeKeys() {
+    return List.of(HEADING, ALLOW, DENY);
+  }
+
+  @Override
+  public boolean restrictsAccess() {
+    return true;
+  }
+
+  @Override
+  public void addTo(Compilation compilation) {
+    compilation.add(FilterReader.class, (route, id) -> read(route, compilation));
+  }
+
+  private static List<FilterPolicy> read(Values route, Compilation compilation) {
+    route.refuseEmpty(HEADING, compilation.problems());
+    List<Network> allow = route.orElse(ALLOW, List.of());
+    List<Network> deny = route.orElse(DENY, List.of());
+    if (allow.isEmpty() && deny.isEmpty()) {
+      return List.of();
+    }
+    compilation.meter().hold((long) BLOCK_BYTES * (allow.size() + deny.size()), route.origin());
+    return List.of(
+        new IpRulesFilter(
+            allow.isEmpty() ? AddressSet.ALL : AddressSet.of(allow), AddressSet.of(deny)));
+  }
+}

@@ -1,0 +1,2 @@
+/** Kubernetes as a registry. */
+package io.waggle.gateway.feature.kubernetes;

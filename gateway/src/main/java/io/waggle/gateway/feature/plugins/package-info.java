@@ -1,0 +1,2 @@
+/** Runs plugins' HTTP filters on routes. */
+package io.waggle.gateway.feature.plugins;

@@ -1,0 +1,62 @@
+package io.waggle.gateway.feature.proxy;
+
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import io.waggle.gateway.pipeline.Action;
+import io.waggle.gateway.pipeline.ActionContext;
+import io.waggle.gateway.pipeline.ClientRequest;
+import io.waggle.gateway.pipeline.ExplainReport;
+import io.waggle.gateway.problem.ErrorCode;
+import io.waggle.lb.balancer.Balancer;
+import io.waggle.lb.tree.Explanation;
+import java.util.stream.Stream;
+
+/** Sends requests to a service, through the layers of its call. */
+record ProxyAction(ProxyPolicy policy, Balancer balancer, CallStack stack) implements Action {
+  @Override
+  public Run prepare(ClientRequest request, ActionContext context) {
+    return new ProxyRun(this, request, context);
+  }
+
+  @Override
+  public void explain(ClientRequest request, ExplainReport report) {
+    report.put("upstreamPath", targetOf(request));
+    stack.layers().forEach(layer -> layer.explain(request, report));
+    Explanation selection = balancer.explain(request);
+    selection.filters().forEach(stage -> report.add("filters", stage.toJson()));
+    report
+        .put(
+            "givenUp",
+            new JsonArray(
+                selection.givenUp().stream()
+                    .map(
+                        group ->
+                            JsonObject.of(
+                                "filter",
+                                group.filter(),
+                                "group",
+                                group.group(),
+                                "reason",
+                                group.reason()))
+                    .toList()))
+        .put("rule", balancer.target().rule().kind().name())
+        .put("candidates", new JsonArray(selection.candidates()))
+        .put("trials", new JsonArray(selection.trials()))
+        .put("allIsolated", selection.lastResort());
+    if (selection.candidates().isEmpty()) {
+      report
+          .put("emptiedBy", selection.emptiedBy())
+          .refuse(ErrorCode.NO_INSTANCE, selection.whyNone());
+    }
+    report.conclude("forward");
+    report.addSettings(
+        Stream.concat(policy.call().settings().stream(), policy.settings().stream()).toList());
+  }
+
+  /** Returns the path and query to send. */
+  String targetOf(ClientRequest request) {
+    String path = policy.rewrite().apply(request.routable().path());
+    String query = request.routable().query();
+    return query.isEmpty() ? path : path + query;
+  }
+}

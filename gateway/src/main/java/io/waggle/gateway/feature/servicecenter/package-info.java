@@ -1,0 +1,2 @@
+/** Service Center as a registry. */
+package io.waggle.gateway.feature.servicecenter;

@@ -1,8 +1,0 @@
-package io.waggle.gateway.listener;
-
-/** A request line names a version of HTTP that is not 1.x. */
-public final class UnsupportedVersionException extends RuntimeException {
-  UnsupportedVersionException() {
-    super(null, null, false, false);
-  }
-}

@@ -1,9 +1,0 @@
-package io.waggle.gateway.net;
-
-/** An address on which clients connect, with TLS or without. */
-public record Listener(ListenAddress address, boolean tls) {
-  @Override
-  public String toString() {
-    return (tls ? "https://" : "http://") + address;
-  }
-}

@@ -1,8 +1,0 @@
-package io.waggle.gateway.net;
-
-/** A failure to start that the user can mend. Its message is one line, and needs no stack trace. */
-public final class StartException extends RuntimeException {
-  public StartException(String message, Throwable cause) {
-    super(message, cause);
-  }
-}

@@ -1,0 +1,76 @@
+package io.waggle.gateway.observe;
+
+import io.waggle.gateway.problem.ErrorCode;
+import io.waggle.lb.instance.Instance;
+import io.waggle.lb.member.Pick;
+import io.waggle.lb.retry.RetryState;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The record of one attempt while its request runs. Times count from the request's start. */
+public final class AttemptLog {
+  private static final int MAX_ERROR_CHARS = 256;
+
+  private final @Nullable AttemptLog previous;
+  private final String service;
+  private final Pick pick;
+  private final boolean retry;
+  private final long from;
+  private long until = -1;
+  private int status;
+  private @Nullable ErrorCode code;
+  private String error = "";
+  private RetryState.@Nullable Decision next;
+
+  AttemptLog(@Nullable AttemptLog previous, String service, Pick pick, boolean retry, long from) {
+    this.retry = retry;
+    this.previous = previous;
+    this.service = service;
+    this.pick = pick;
+    this.from = from;
+  }
+
+  public void answered(int responseStatus, long age) {
+    status = responseStatus;
+    until = age;
+  }
+
+  public void failed(ErrorCode kind, String why, long age) {
+    code = kind;
+    error = RequestLog.cut(why, MAX_ERROR_CHARS);
+    until = age;
+  }
+
+  public boolean isRetry() {
+    return retry;
+  }
+
+  void followedBy(RetryState.Decision decision) {
+    next = decision;
+  }
+
+  boolean isNoteworthy() {
+    return previous != null || status >= 500;
+  }
+
+  List<RequestSummary.Tried> history(long end) {
+    Deque<RequestSummary.Tried> attempts = new ArrayDeque<>();
+    for (AttemptLog step = this; step != null; step = step.previous) {
+      Instance instance = step.pick.member().instance();
+      attempts.addFirst(
+          new RequestSummary.Tried(
+              step.service,
+              instance.id(),
+              instance.endpoint().url(),
+              step.pick.kind(),
+              (step.until < 0 ? end : step.until) - step.from,
+              step.status,
+              step.code,
+              step.error,
+              step.next));
+    }
+    return List.copyOf(attempts);
+  }
+}

@@ -1,0 +1,121 @@
+package io.waggle.gateway.observe;
+
+import io.vertx.core.json.JsonObject;
+import io.waggle.gateway.problem.ErrorCode;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How some requests have ended, and how long they took. A route's are kept by its id, so they
+ * outlive reloads.
+ */
+public final class Counters {
+  private static final long[] BOUNDS_MICROS = {
+    250,
+    500,
+    1000,
+    2500,
+    5000,
+    10_000,
+    25_000,
+    50_000,
+    100_000,
+    250_000,
+    500_000,
+    1_000_000,
+    2_500_000,
+    5_000_000,
+    10_000_000,
+    30_000_000
+  };
+  private static final List<ErrorCode> CODES = List.of(ErrorCode.values());
+
+  // One array: status classes by their first digit, 0 for a client that left unanswered, and then
+  // these.
+  private static final int ERRORS = 10;
+  private static final int RETRIES = ERRORS + CODES.size();
+  private static final int MICROS = RETRIES + 1;
+  private static final int BUCKETS = MICROS + 1;
+
+  private final AtomicLongArray counts = new AtomicLongArray(BUCKETS + BOUNDS_MICROS.length + 1);
+
+  /** Returns the upper bounds of {@link #buckets}, in seconds. */
+  public static double[] bounds() {
+    return java.util.stream.DoubleStream.concat(
+            Arrays.stream(BOUNDS_MICROS).mapToDouble(micros -> micros / 1e6),
+            java.util.stream.DoubleStream.of(Double.POSITIVE_INFINITY))
+        .toArray();
+  }
+
+  void ended(int status, @Nullable ErrorCode code, long nanos) {
+    long micros = nanos / 1000;
+    int bucket = 0;
+    while (bucket < BOUNDS_MICROS.length && micros > BOUNDS_MICROS[bucket]) {
+      bucket++;
+    }
+    counts.incrementAndGet(status / 100);
+    counts.incrementAndGet(BUCKETS + bucket);
+    counts.addAndGet(MICROS, micros);
+    if (code != null) {
+      counts.incrementAndGet(ERRORS + CODES.indexOf(code));
+    }
+  }
+
+  void retried() {
+    counts.incrementAndGet(RETRIES);
+  }
+
+  /** Returns the counts that are not zero, under names such as {@code 2xx}. */
+  public Map<String, Long> statuses() {
+    return named(0, ERRORS, digit -> digit == 0 ? "unanswered" : digit + "xx");
+  }
+
+  public Map<String, Long> errors() {
+    return named(ERRORS, RETRIES, index -> CODES.get(index).toString());
+  }
+
+  public long retries() {
+    return counts.get(RETRIES);
+  }
+
+  public long[] buckets() {
+    return IntStream.range(BUCKETS, counts.length()).mapToLong(counts::get).toArray();
+  }
+
+  public double seconds() {
+    return counts.get(MICROS) / 1e6;
+  }
+
+  long serverErrors() {
+    return counts.get(5);
+  }
+
+  public JsonObject toJson() {
+    Map<String, Long> statuses = statuses();
+    return JsonObject.of(
+        "requests",
+        statuses.values().stream().mapToLong(Long::longValue).sum(),
+        "statuses",
+        new JsonObject(new LinkedHashMap<String, Object>(statuses)),
+        "errors",
+        new JsonObject(new LinkedHashMap<String, Object>(errors())),
+        "retries",
+        retries());
+  }
+
+  private Map<String, Long> named(int from, int to, IntFunction<String> name) {
+    Map<String, Long> named = new LinkedHashMap<>();
+    for (int i = from; i < to; i++) {
+      if (counts.get(i) > 0) {
+        named.put(name.apply(i - from), counts.get(i));
+      }
+    }
+    return named;
+  }
+}

@@ -1,0 +1,132 @@
+package io.waggle.gateway.pipeline;
+
+import io.netty.handler.codec.http.TooLongHttpHeaderException;
+import io.netty.handler.codec.http.TooLongHttpLineException;
+import io.vertx.core.MultiMap;
+import io.vertx.core.http.HttpHeaders;
+import io.vertx.core.http.HttpMethod;
+import io.vertx.core.http.HttpServerRequest;
+import io.vertx.core.http.HttpVersion;
+import io.waggle.gateway.call.Worker;
+import io.waggle.gateway.observe.RequestLog;
+import io.waggle.gateway.observe.RequestObserver;
+import io.waggle.gateway.problem.ErrorCode;
+import io.waggle.gateway.problem.GatewayError;
+import io.waggle.gateway.route.BadRequestException;
+import io.waggle.gateway.transport.LimitHits;
+import io.waggle.gateway.transport.server.ClientConnection;
+import io.waggle.gateway.transport.server.InboundStream;
+import io.waggle.gateway.transport.server.UnsupportedVersionException;
+import java.nio.ByteBuffer;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Checks each request, finds its route, and starts its {@link Exchange}. For one event loop. */
+final class Dispatcher {
+
+  private final Worker worker;
+  private final Supplier<RouteTable> routing;
+  private final RequestIds requestIds;
+
+  private final RequestObserver observer;
+
+  Dispatcher(
+      Worker worker,
+      Supplier<RouteTable> routing,
+      RequestIds requestIds,
+      RequestObserver observer) {
+    this.observer = observer;
+    this.worker = worker;
+    this.routing = routing;
+    this.requestIds = requestIds;
+  }
+
+  void handle(HttpServerRequest request) {
+    if (request.version() != HttpVersion.HTTP_2 && request.response().writeQueueFull()) {
+      // A client that sends requests and reads no responses must not fill the heap with them.
+      request
+          .pause()
+          .response()
+          .drainHandler(
+              ignored -> {
+                request.resume().response().drainHandler(null);
+                handle(request);
+              });
+      return;
+    }
+    ClientConnection client = ClientConnection.of(request);
+    if (request.version() == HttpVersion.HTTP_2) {
+      client.http2();
+    }
+    InboundStream inbound = client.beginRequest(request);
+    if (inbound == null) {
+      return;
+    }
+    RequestLog log =
+        new RequestLog(
+            observer, worker.ticker(), request, requestIds.of(request), client.address());
+    Exchange exchange = new Exchange(worker, request, client, inbound, log);
+    try {
+      GatewayError unreadable = unreadable(request);
+      if (unreadable != null) {
+        exchange.fail(unreadable);
+      } else if (request.method().equals(HttpMethod.OPTIONS) && request.uri().equals("*")) {
+        // A question about the server as a whole, which no route is (RFC 9110, 9.3.7).
+        exchange.onAnswered(200, HttpHeaders.headers(), ByteBuffer.allocate(0));
+      } else {
+        route(ValidatedRequest.read(request, client), client, exchange);
+      }
+    } catch (BadRequestException e) {
+      exchange.fail(ErrorCode.BAD_REQUEST.refusal(String.valueOf(e.getMessage())));
+    } catch (RuntimeException e) {
+      exchange.crash(e);
+    }
+  }
+
+  private void route(ValidatedRequest request, ClientConnection client, Exchange exchange) {
+    RouteTable table = routing.get();
+    LiveRoute route = table.find(request.routable());
+    if (route == null) {
+      exchange.fail(ErrorCode.NO_ROUTE.refusal());
+      return;
+    }
+    Forwarding forwarding = table.forwarding();
+    exchange.serve(
+        route,
+        new ClientRequest(
+            request,
+            exchange.log().id(),
+            forwarding,
+            client.address(),
+            client.isAmong(forwarding.trustedProxies()),
+            client.tls()));
+  }
+
+  private @Nullable GatewayError unreadable(HttpServerRequest request) {
+    Throwable cause = request.decoderResult().cause();
+    if (cause instanceof TooLongHttpLineException
+        || (request.uri() != null && request.uri().length() > worker.limits().requestLineBytes())) {
+      worker.hits().count(LimitHits.Limit.requestLineBytes);
+      return GatewayError.LINE_TOO_LONG;
+    }
+    if (cause instanceof TooLongHttpHeaderException
+        || (request.version() == HttpVersion.HTTP_2
+            && sizeOf(request.headers()) > worker.limits().headerBytes())) {
+      worker.hits().count(LimitHits.Limit.headerBytes);
+      return GatewayError.HEADERS_TOO_LARGE;
+    }
+    if (cause instanceof UnsupportedVersionException) {
+      return GatewayError.UNKNOWN_VERSION;
+    }
+    return cause == null ? null : ErrorCode.BAD_REQUEST.refusal();
+  }
+
+  private static int sizeOf(MultiMap headers) {
+    int bytes = 0;
+    for (Map.Entry<String, String> header : headers) {
+      bytes += header.getKey().length() + header.getValue().length();
+    }
+    return bytes;
+  }
+}

@@ -1,0 +1,82 @@
+package io.waggle.gateway.pipeline;
+
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import io.waggle.gateway.problem.ErrorCode;
+import io.waggle.gateway.setting.Value;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The answer of {@code explain}, to which each step of a request adds its part. */
+public final class ExplainReport {
+  private final JsonObject answer =
+      JsonObject.of("filters", new JsonArray(), "candidates", new JsonArray());
+  private boolean decided;
+
+  ExplainReport() {}
+
+  public ExplainReport put(String field, @Nullable Object value) {
+    answer.put(field, value);
+    return this;
+  }
+
+  public void add(String list, JsonObject item) {
+    list(list).add(item);
+  }
+
+  /** Adds the line of a filter that has no field of its own. */
+  public void addFilter(String name, String says) {
+    add("httpFilters", JsonObject.of("name", name, "says", says));
+  }
+
+  public void addSettings(List<Value<?>> values) {
+    describe(values).forEach(list("settings")::add);
+  }
+
+  /** The first step that would end the request decides its outcome. */
+  public void conclude(String outcome) {
+    if (!decided) {
+      decided = true;
+      answer.put("outcome", outcome);
+    }
+  }
+
+  public void refuse(ErrorCode code, String reason) {
+    if (!decided) {
+      overrule(code, reason);
+    }
+  }
+
+  void overrule(ErrorCode code, String reason) {
+    decided = true;
+    list("settings");
+    answer.put("outcome", code.toString()).put("reason", reason);
+  }
+
+  JsonArray list(String name) {
+    answer.getMap().putIfAbsent(name, new JsonArray());
+    return answer.getJsonArray(name);
+  }
+
+  JsonObject toJson() {
+    return answer;
+  }
+
+  static List<JsonObject> describe(List<Value<?>> values) {
+    return values.stream().distinct().map(ExplainReport::describe).toList();
+  }
+
+  private static JsonObject describe(Value<?> value) {
+    String brief =
+        value.setting().briefKey(value.name()).replaceFirst("^servicecomb\\.(loadbalance\\.)?", "");
+    return JsonObject.of(
+        "key",
+        brief,
+        "value",
+        value.print(),
+        "origin",
+        value.origin().toString(),
+        "writtenAs",
+        value.key());
+  }
+}

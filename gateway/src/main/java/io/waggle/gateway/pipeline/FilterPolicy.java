@@ -1,0 +1,23 @@
+package io.waggle.gateway.pipeline;
+
+import io.waggle.gateway.route.AccessRule;
+import java.util.Optional;
+
+/** One of a route's filters as the configuration has it. Immutable. */
+@FunctionalInterface
+public interface FilterPolicy {
+  RouteFilter activate(LiveState state);
+
+  /**
+   * Returns its rule if it keeps some clients out, so that other spellings of the route's path are
+   * guarded.
+   */
+  default Optional<AccessRule> accessRule() {
+    return Optional.empty();
+  }
+
+  /** Returns the filter that alone answers the route's CORS preflights, if it has one. */
+  default Optional<RouteFilter> preflight() {
+    return Optional.empty();
+  }
+}

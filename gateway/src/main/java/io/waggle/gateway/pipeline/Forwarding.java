@@ -1,0 +1,64 @@
+package io.waggle.gateway.pipeline;
+
+import io.netty.util.NetUtil;
+import io.vertx.core.MultiMap;
+import io.waggle.gateway.transport.Network;
+import java.net.InetAddress;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Whose word is passed on to instances.
+ *
+ * @param reservedHeaders those that instances take as the gateway's word, so that no client may
+ *     send them
+ */
+public record Forwarding(List<Network> trustedProxies, List<String> reservedHeaders) {
+  static final Forwarding NONE = new Forwarding(List.of(), List.of());
+
+  public Forwarding {
+    reservedHeaders =
+        reservedHeaders.stream().map(name -> name.replace('_', '-')).distinct().toList();
+  }
+
+  /** Whether a client's header must not pass. Some servers take an underscore for a dash. */
+  boolean isForged(CharSequence name, boolean trustedPeer) {
+    for (int i = 0; i < reservedHeaders.size(); i++) {
+      String reserved = reservedHeaders.get(i);
+      if (name.length() == reserved.length()
+          && name.toString().replace('_', '-').equalsIgnoreCase(reserved)) {
+        return true;
+      }
+    }
+    return ForwardingHeaders.isForged(name, trustedPeer);
+  }
+
+  /**
+   * Each trusted proxy answers for the address before its own; what a client claims is never
+   * reached.
+   */
+  String clientBehind(String trustedPeer, MultiMap headers) {
+    String[] hops = String.join(",", headers.getAll(ForwardingHeaders.FOR)).split(",", -1);
+    String client = trustedPeer;
+    for (int i = hops.length - 1; i >= 0; i--) {
+      InetAddress hop = addressIn(hops[i].strip());
+      if (hop == null) {
+        break;
+      }
+      client = NetUtil.toAddressString(hop);
+      if (trustedProxies.stream().noneMatch(network -> network.contains(hop))) {
+        break;
+      }
+    }
+    return client;
+  }
+
+  /** Some proxies add the client's port. */
+  private static @Nullable InetAddress addressIn(String hop) {
+    InetAddress bare = NetUtil.createInetAddressFromIpAddressString(hop);
+    return bare != null
+        ? bare
+        : NetUtil.createInetAddressFromIpAddressString(
+            hop.substring(0, Math.max(0, hop.lastIndexOf(':'))));
+  }
+}

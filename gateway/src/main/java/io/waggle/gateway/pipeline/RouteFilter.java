@@ -1,0 +1,14 @@
+package io.waggle.gateway.pipeline;
+
+import io.waggle.gateway.extension.HttpFilter;
+
+/** A filter in a route's chain: what plugins implement, and a richer way to explain itself. */
+public interface RouteFilter extends HttpFilter {
+  /** Names it in the log when it fails. */
+  default String name() {
+    return getClass().getSimpleName();
+  }
+
+  /** Says what it would do with the request. It uses up nothing and calls nobody. */
+  default void explain(ClientRequest request, ExplainReport report) {}
+}

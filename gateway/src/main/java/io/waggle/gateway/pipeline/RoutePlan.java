@@ -1,0 +1,17 @@
+package io.waggle.gateway.pipeline;
+
+import io.waggle.gateway.route.Route;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+
+/**
+ * A compiled route: its filters in order, and its one action.
+ *
+ * @param definition the route under the keys of the configuration file, for the admin API
+ */
+public record RoutePlan(
+    Route route,
+    List<FilterPolicy> filters,
+    ActionPolicy action,
+    Supplier<Map<String, Object>> definition) {}

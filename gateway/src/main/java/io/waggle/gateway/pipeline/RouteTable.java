@@ -1,0 +1,137 @@
+package io.waggle.gateway.pipeline;
+
+import static java.util.Objects.requireNonNull;
+
+import io.waggle.admin.api.RouteView;
+import io.waggle.admin.api.ServiceCallView;
+import io.waggle.gateway.observe.Counters;
+import io.waggle.gateway.route.Preflight;
+import io.waggle.gateway.route.RouteIndex;
+import io.waggle.gateway.route.RouteRequest;
+import io.waggle.gateway.transport.Listener;
+import io.waggle.gateway.transport.tls.ServerTls;
+import io.waggle.lb.balancer.Balancer;
+import io.waggle.lb.balancer.InstanceCache;
+import io.waggle.lb.balancer.ServicePlan;
+import io.waggle.lb.balancer.Target;
+import io.waggle.lb.event.Events;
+import io.waggle.lb.time.RandomSource;
+import io.waggle.lb.time.Ticker;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** All that a request needs from the configuration, as one immutable snapshot. */
+public final class RouteTable {
+  private final Routing routing;
+  private final LiveState state;
+  private final List<LiveRoute> byRank;
+  private final Map<Listener, ServerTls> certificates;
+
+  private RouteTable(Routing routing, LiveState state, Map<Listener, ServerTls> earlier) {
+    this.routing = routing;
+    this.state = state;
+    byRank = routing.plans().stream().map(plan -> LiveRoute.activate(plan, state)).toList();
+    state.endActivation();
+    // A listener that has left the file goes on until a restart, with the certificates that it had.
+    certificates = new HashMap<>(earlier);
+    routing
+        .certificates()
+        .forEach(
+            (listener, tls) ->
+                certificates.merge(
+                    listener, tls, (old, fresh) -> old.hasSameCertificates(fresh) ? old : fresh));
+  }
+
+  /** Returns the snapshot from before the first configuration. */
+  public static RouteTable empty(Ticker ticker, Events events) {
+    return new RouteTable(Routing.NONE, new LiveState(ticker, events, Map.of()), Map.of());
+  }
+
+  /** Returns a snapshot of the static instances alone, which contacts nothing. */
+  public static RouteTable offline(Routing routing, Map<String, ServicePlan> services) {
+    Ticker ticker = Ticker.system();
+    Events events = new Events();
+    Map<Target, Balancer> balancers =
+        new InstanceCache(ticker, RandomSource.system(), events)
+            .configure(services, routing.targets());
+    return new RouteTable(routing, new LiveState(ticker, events, balancers), Map.of());
+  }
+
+  /** Returns the snapshot that follows this one, given {@link LiveState#next} of its state. */
+  public RouteTable next(Routing itsRouting, LiveState itsState) {
+    return new RouteTable(itsRouting, itsState, certificates);
+  }
+
+  /** Returns the routes in match order. */
+  public List<RouteView> routes() {
+    return Collections.unmodifiableList(byRank);
+  }
+
+  /** Returns a new map of each route's counters. */
+  public Map<String, Counters> counters() {
+    Map<String, Counters> counters = new LinkedHashMap<>();
+    byRank.forEach(route -> counters.put(route.id(), route.observed().counters()));
+    return counters;
+  }
+
+  /**
+   * Returns the different ways in which a service is called: by its routes in match order, and then
+   * by others.
+   */
+  public List<ServiceCallView> callsOf(String service) {
+    Map<Balancer, ServiceCallView> calls = new LinkedHashMap<>();
+    byRank.stream()
+        .filter(route -> route.service().equals(service))
+        .forEach(
+            route ->
+                viewOf(route.plan().action().upstreams().get(0), calls).routes().add(route.id()));
+    routing.plans().stream()
+        .flatMap(plan -> plan.action().upstreams().stream().skip(1))
+        .filter(upstream -> upstream.target().service().equals(service))
+        .forEach(upstream -> viewOf(upstream, calls));
+    return List.copyOf(calls.values());
+  }
+
+  public LiveState state() {
+    return state;
+  }
+
+  /**
+   * Returns null if no route takes the request. Throws {@link BadRequestException} if its path is
+   * ambiguous.
+   */
+  @Nullable LiveRoute find(RouteRequest request) {
+    int asked = Preflight.isOne(request) ? routing.index().findPreflight(request) : RouteIndex.NONE;
+    if (asked != RouteIndex.NONE) {
+      return byRank.get(asked).forPreflight();
+    }
+    int rank = routing.index().find(request);
+    return rank == RouteIndex.NONE ? null : byRank.get(rank);
+  }
+
+  Forwarding forwarding() {
+    return routing.forwarding();
+  }
+
+  RouteIndex index() {
+    return routing.index();
+  }
+
+  ServerTls tlsOf(Listener listener) {
+    return requireNonNull(certificates.get(listener));
+  }
+
+  private ServiceCallView viewOf(
+      ActionPolicy.Upstream upstream, Map<Balancer, ServiceCallView> known) {
+    return known.computeIfAbsent(
+        state.balancerOf(upstream.target()),
+        balancer ->
+            new ServiceCallView(
+                new ArrayList<>(), balancer, () -> ExplainReport.describe(upstream.settings())));
+  }
+}

@@ -1,0 +1,32 @@
+package io.waggle.gateway.pipeline;
+
+import io.waggle.gateway.route.RouteIndex;
+import io.waggle.gateway.transport.Listener;
+import io.waggle.gateway.transport.tls.ServerTls;
+import io.waggle.lb.balancer.Target;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/**
+ * The part of a configuration that requests go by.
+ *
+ * @param plans in the order of the index's routes
+ */
+public record Routing(
+    RouteIndex index,
+    List<RoutePlan> plans,
+    Forwarding forwarding,
+    Map<Listener, ServerTls> certificates) {
+  public static final Routing NONE =
+      new Routing(new RouteIndex(List.of()), List.of(), Forwarding.NONE, Map.of());
+
+  /** Returns what the routes ask of their services. */
+  public Set<Target> targets() {
+    return plans.stream()
+        .flatMap(plan -> plan.action().upstreams().stream())
+        .map(ActionPolicy.Upstream::target)
+        .collect(Collectors.toSet());
+  }
+}

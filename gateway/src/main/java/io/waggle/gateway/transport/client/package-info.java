@@ -1,0 +1,2 @@
+/** Connections to instances, and their pools. */
+package io.waggle.gateway.transport.client;

@@ -1,0 +1,104 @@
+package io.waggle.gateway.transport.server;
+
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelOption;
+import io.waggle.gateway.transport.LimitHits;
+import io.waggle.gateway.transport.Limits;
+import io.waggle.gateway.transport.MemoryLedger;
+import io.waggle.gateway.transport.Timeouts;
+import io.waggle.gateway.transport.tls.ServerTls;
+import java.net.InetSocketAddress;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+
+/** The clients of one event loop. */
+public final class Clients {
+  private static final int MOST_LOOKED_AT = 64;
+  private static final int CLOSED_FOR_ONE = 4;
+
+  final Limits limits;
+  final Timeouts timeouts;
+  final LimitHits hits;
+  final MemoryLedger ledger;
+  private final Function<InetSocketAddress, Terms> termsOfListener;
+  private final CannedAnswers answers;
+  private final Set<ClientConnection> connections = new LinkedHashSet<>();
+  private boolean draining;
+
+  /** Whole HTTP/1 responses for a connection that has no request to answer. */
+  public interface CannedAnswers {
+    String tooManyConnections();
+
+    String headTooSlow();
+
+    String outOfMemory();
+  }
+
+  /** What one listener offers its clients. */
+  public record Terms(Optional<ServerTls> tls, boolean halfClose) {}
+
+  public Clients(
+      Limits limits,
+      Timeouts timeouts,
+      LimitHits hits,
+      MemoryLedger ledger,
+      Function<InetSocketAddress, Terms> termsOfListener,
+      CannedAnswers answers) {
+    this.limits = limits;
+    this.timeouts = timeouts;
+    this.hits = hits;
+    this.ledger = ledger;
+    this.termsOfListener = termsOfListener;
+    this.answers = answers;
+  }
+
+  void welcome(Channel channel, InetSocketAddress listener, boolean admitted) {
+    if (ledger.isSpent()) {
+      makeRoom();
+    }
+    Terms terms = termsOfListener.apply(listener);
+    Optional<ServerTls> tls = terms.tls();
+    if (!admitted) {
+      channel
+          .pipeline()
+          .addFirst(new ConnectionRejector(tls.isPresent() ? "" : answers.tooManyConnections()));
+      return;
+    }
+    if (terms.halfClose()) {
+      channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
+    }
+    tls.ifPresent(
+        certificates -> channel.pipeline().addFirst(certificates.newHandler(channel.alloc())));
+    ClientConnection connection = new ClientConnection(this, channel, tls.isPresent());
+    connections.add(connection);
+    channel.closeFuture().addListener(closed -> connections.remove(connection));
+    if (draining) {
+      connection.drain();
+    }
+  }
+
+  /** The oldest connections without a request give way to a new one. Busy ones go to the back. */
+  private void makeRoom() {
+    int closed = 0;
+    for (int i = Math.min(MOST_LOOKED_AT, connections.size());
+        i > 0 && closed < CLOSED_FOR_ONE && !connections.isEmpty();
+        i--) {
+      ClientConnection oldest = connections.iterator().next();
+      connections.remove(oldest);
+      connections.add(oldest);
+      closed += oldest.giveWay() ? 1 : 0;
+    }
+  }
+
+  CannedAnswers answers() {
+    return answers;
+  }
+
+  void drain() {
+    draining = true;
+    List.copyOf(connections).forEach(ClientConnection::drain);
+  }
+}

@@ -1,0 +1,2 @@
+/** Clients' connections: listeners, HTTP/1 and HTTP/2. */
+package io.waggle.gateway.transport.server;

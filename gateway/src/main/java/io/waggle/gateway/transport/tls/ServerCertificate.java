@@ -1,0 +1,72 @@
+package io.waggle.gateway.transport.tls;
+
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.handler.codec.http2.Http2SecurityUtil;
+import io.netty.handler.ssl.ApplicationProtocolConfig;
+import io.netty.handler.ssl.ApplicationProtocolNames;
+import io.netty.handler.ssl.ClientAuth;
+import io.netty.handler.ssl.JdkSslContext;
+import io.netty.handler.ssl.OpenSsl;
+import io.netty.handler.ssl.SslContext;
+import io.netty.handler.ssl.SslContextBuilder;
+import io.netty.handler.ssl.SslHandler;
+import io.netty.handler.ssl.SslProvider;
+import io.netty.handler.ssl.SupportedCipherSuiteFilter;
+import java.security.cert.X509Certificate;
+import java.util.List;
+import java.util.Set;
+import javax.net.ssl.SSLEngine;
+import javax.net.ssl.SSLException;
+
+/** One of a listener's certificates, in the TLS engine that can serve it. */
+record ServerCertificate(
+    CertificateAndKey identity, KeyType type, Set<String> names, SslContext context) {
+  /** The JDK keeps sessions on the heap, each with its client's chain. */
+  private static final int JDK_SESSIONS = 1024;
+
+  static ServerCertificate of(CertificateAndKey identity, List<X509Certificate> clientCa) {
+    SslContextBuilder builder =
+        SslContextBuilder.forServer(identity.key(), identity.chain())
+            .protocols("TLSv1.3", "TLSv1.2")
+            .ciphers(Http2SecurityUtil.CIPHERS, SupportedCipherSuiteFilter.INSTANCE)
+            .applicationProtocolConfig(
+                new ApplicationProtocolConfig(
+                    ApplicationProtocolConfig.Protocol.ALPN,
+                    ApplicationProtocolConfig.SelectorFailureBehavior.NO_ADVERTISE,
+                    ApplicationProtocolConfig.SelectedListenerFailureBehavior.ACCEPT,
+                    ApplicationProtocolNames.HTTP_2,
+                    ApplicationProtocolNames.HTTP_1_1));
+    if (!clientCa.isEmpty()) {
+      builder.trustManager(clientCa).clientAuth(ClientAuth.REQUIRE);
+    }
+    // Netty's BoringSSL cannot be told to take a peer's P-521, EdDSA or RSA-PSS key, and nothing
+    // tells what key a client has before it is asked for it.
+    if (clientCa.isEmpty() && identity.keyType().suitsBoringSsl() && OpenSsl.isAvailable()) {
+      builder.sslProvider(SslProvider.OPENSSL);
+    } else {
+      builder.sslProvider(SslProvider.JDK).sessionCacheSize(JDK_SESSIONS);
+    }
+    try {
+      return new ServerCertificate(identity, identity.keyType(), identity.names(), builder.build());
+    } catch (SSLException e) {
+      throw new IllegalArgumentException(
+          "TLS cannot use the certificate " + identity + ": " + e.getMessage(), e);
+    }
+  }
+
+  SslHandler newHandler(ByteBufAllocator allocator) {
+    SslHandler handler = context.newHandler(allocator);
+    handler.setHandshakeTimeoutMillis(0);
+    if (context instanceof JdkSslContext) {
+      handler.handshakeFuture().addListener(done -> refuseRenegotiation(handler.engine()));
+    }
+    return handler;
+  }
+
+  /** As BoringSSL does: it would let one connection have the gateway sign without end. */
+  private static void refuseRenegotiation(SSLEngine engine) {
+    if (engine.getSession().getProtocol().equals("TLSv1.2")) {
+      engine.setEnabledCipherSuites(new String[0]);
+    }
+  }
+}
