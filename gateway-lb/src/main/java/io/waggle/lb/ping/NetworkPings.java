@@ -59,7 +59,7 @@ public final class NetworkPings implements Function<PingPolicy, MicroserviceInst
 
   private Future<Boolean> get(Endpoint endpoint, PingPolicy policy) {
     // Not as a Host header, which HTTP/2 would send beside an :authority of its own.
-    String host = policy.host().isEmpty() ? HostHeader.of(endpoint) : policy.host();
+    String host = policy.host().isEmpty() ? hostOf(endpoint, policy.tls()) : policy.host();
     HostAndPort authority = HostAndPort.parseAuthority(host, -1);
     RequestOptions request =
         new RequestOptions()
@@ -83,6 +83,13 @@ public final class NetworkPings implements Function<PingPolicy, MicroserviceInst
                         call -> call.authority(authority).exceptionHandler(ignored -> {}).send())
                     .map(response -> response.exceptionHandler(ignored -> {}).statusCode() < 400)
                     .onComplete(done -> connection.close()));
+  }
+
+  /** A server may refuse a Host other than the name that TLS asked for. */
+  private static String hostOf(Endpoint endpoint, InstanceTls tls) {
+    return endpoint.tls() && !tls.serverName().isEmpty()
+        ? tls.serverName()
+        : HostHeader.of(endpoint);
   }
 
   private static SocketAddress at(InetAddress address, Endpoint endpoint) {

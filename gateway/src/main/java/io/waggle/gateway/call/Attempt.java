@@ -231,14 +231,13 @@ final class Attempt extends PendingAttempt implements ResponseListener, RequestB
           describe(cause));
     } else if (request.log().ageAt(now()) >= request.clientDeadline()) {
       // A gRPC server resets a call at its deadline. Short ones must not get instances isolated.
-      giveUp(ErrorCode.TIMEOUT.refusal(), "reset at the client's own deadline");
+      giveUp(ErrorCode.TIMEOUT.error(), "reset at the client's own deadline");
     } else if (!needsFresh() && neverProcessed && request.isReplayable()) {
       resend();
     } else if (clientWasSlow
         || (waitsForClient() && now() - clientsTurnSince > SLOW_CLIENT_NANOS)) {
       // Instances have timeouts of their own for slow clients.
-      giveUp(
-          ErrorCode.UPSTREAM_FAILED.refusal(), describe(cause) + ", after waiting for the client");
+      giveUp(ErrorCode.UPSTREAM_FAILED.error(), describe(cause) + ", after waiting for the client");
     } else {
       fail(Setback.Kind.RESET, ErrorCode.UPSTREAM_FAILED, describe(cause));
     }
@@ -305,9 +304,9 @@ final class Attempt extends PendingAttempt implements ResponseListener, RequestB
     }
     worker.hits().count(LimitHits.Limit.bodySilenceSeconds);
     if (waitsForClient()) {
-      giveUp(ErrorCode.BAD_REQUEST.refusal(), "the client was " + why);
+      giveUp(ErrorCode.BAD_REQUEST.error(), "the client was " + why);
     } else if (state == State.RECEIVING ? streaming : awaitsAnswer()) {
-      giveUp(ErrorCode.TIMEOUT.refusal(), why);
+      giveUp(ErrorCode.TIMEOUT.error(), why);
     } else {
       fail(Setback.Kind.TIMEOUT, ErrorCode.TIMEOUT, why);
     }

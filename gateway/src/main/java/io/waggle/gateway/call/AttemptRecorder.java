@@ -80,7 +80,7 @@ final class AttemptRecorder {
     stats.health().setUnreachable(kind == Setback.Kind.CONNECT_FAILED);
     note(code, why, now);
     CallFailure failure =
-        new CallFailure(code.refusal(), blame(), describe(why), new Setback(kind, 0), true);
+        new CallFailure(code.error(), blame(), describe(why), new Setback(kind, 0), true);
     end(Outcome.FAILURE, now);
     return failure;
   }

@@ -33,12 +33,12 @@ public record CallFailure(
   }
 
   public static CallFailure of(ExtensionException failure) {
-    return new CallFailure(ErrorCode.INTERNAL.refusal(), Outcome.ABANDONED, failure::getMessage);
+    return new CallFailure(ErrorCode.INTERNAL.error(), Outcome.ABANDONED, failure::getMessage);
   }
 
   public static CallFailure pastDeadline(Duration deadline, Outcome outcome) {
     return new CallFailure(
-        ErrorCode.TIMEOUT.refusal(),
+        ErrorCode.TIMEOUT.error(),
         outcome,
         () -> "no response within the deadline of " + deadline.toMillis() + " ms");
   }

@@ -77,7 +77,7 @@ record InstanceSelector(Balancer balancer) {
 
   CallFailure noInstance(CallRequest request) {
     return new CallFailure(
-        ErrorCode.NO_INSTANCE.refusal(),
+        ErrorCode.NO_INSTANCE.error(),
         request.selection().isRetry() ? Outcome.FAILURE : Outcome.ABANDONED,
         () -> {
           try {

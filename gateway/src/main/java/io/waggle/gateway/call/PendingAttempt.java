@@ -110,13 +110,13 @@ abstract sealed class PendingAttempt implements Call, Borrower, Runnable permits
 
   @Override
   public final void onNoRoom(String why) {
-    giveUp(ErrorCode.OVERLOADED.refusal(), why);
+    giveUp(ErrorCode.OVERLOADED.error(), why);
   }
 
   final void onConnectTimeout() {
     long millis = policy.responseTimeout().toMillis();
     if (isQueued()) {
-      giveUp(ErrorCode.TIMEOUT.refusal(), "all its connections stayed busy for " + millis + " ms");
+      giveUp(ErrorCode.TIMEOUT.error(), "all its connections stayed busy for " + millis + " ms");
     } else {
       recorder().requested(now());
       fail(
@@ -215,7 +215,7 @@ abstract sealed class PendingAttempt implements Call, Borrower, Runnable permits
         goTo(other, selector.poolOf(other, request, false));
       }
     } catch (ExtensionException e) {
-      giveUp(ErrorCode.INTERNAL.refusal(), String.valueOf(e.getMessage()));
+      giveUp(ErrorCode.INTERNAL.error(), String.valueOf(e.getMessage()));
     }
   }
 }

@@ -141,7 +141,7 @@ public final class ClientRequest implements FilterRequest, Request {
     changes().caller = requireNonNull(caller);
     headers.forEach(
         (name, text) -> {
-          String value = SegmentText.onTheWire(text.strip());
+          String value = SegmentText.onTheWire(text).trim();
           upstreamHeaders().set(name, value);
           changes().identity.put(name, value);
         });
@@ -161,7 +161,7 @@ public final class ClientRequest implements FilterRequest, Request {
   public MultiMap headersToForward() {
     MultiMap headers = upstream();
     if (changes != null) {
-      changes.identity.forEach(headers::set);
+      changes.identity.forEach(this::establish);
     }
     return headers;
   }
@@ -184,6 +184,21 @@ public final class ClientRequest implements FilterRequest, Request {
     return bodyLimit() != Long.MAX_VALUE
         && framing() == RequestHead.Body.SIZED
         && Long.parseLong(routable().headers().get(HttpHeaders.CONTENT_LENGTH)) > bodyLimit();
+  }
+
+  /**
+   * Some servers take an underscore for a dash. Of a reserved header, such spellings are gone
+   * already.
+   */
+  private void establish(String name, String value) {
+    if (!isReserved(name)) {
+      String dashed = name.replace('_', '-');
+      upstream().names().stream()
+          .filter(other -> other.replace('_', '-').equalsIgnoreCase(dashed))
+          .toList()
+          .forEach(upstream()::remove);
+    }
+    upstream().set(name, value);
   }
 
   private Changes changes() {

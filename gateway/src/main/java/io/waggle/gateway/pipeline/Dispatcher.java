@@ -78,7 +78,7 @@ final class Dispatcher {
         route(ValidatedRequest.read(request, client), client, exchange);
       }
     } catch (BadRequestException e) {
-      exchange.fail(ErrorCode.BAD_REQUEST.refusal(String.valueOf(e.getMessage())));
+      exchange.fail(ErrorCode.BAD_REQUEST.error(String.valueOf(e.getMessage())));
     } catch (RuntimeException e) {
       exchange.crash(e);
     }
@@ -88,7 +88,7 @@ final class Dispatcher {
     RouteTable table = routing.get();
     LiveRoute route = table.find(request.routable());
     if (route == null) {
-      exchange.fail(ErrorCode.NO_ROUTE.refusal());
+      exchange.fail(ErrorCode.NO_ROUTE.error());
       return;
     }
     Forwarding forwarding = table.forwarding();
@@ -119,7 +119,7 @@ final class Dispatcher {
     if (cause instanceof UnsupportedVersionException) {
       return GatewayError.UNKNOWN_VERSION;
     }
-    return cause == null ? null : ErrorCode.BAD_REQUEST.refusal();
+    return cause == null ? null : ErrorCode.BAD_REQUEST.error();
   }
 
   private static int sizeOf(MultiMap headers) {

@@ -90,7 +90,7 @@ final class Exchange
   /** Ends the request after a fault in the gateway's own code. */
   void crash(RuntimeException cause) {
     LOG.error("Request {} failed in the gateway", log.id(), cause);
-    fail(ErrorCode.INTERNAL.refusal());
+    fail(ErrorCode.INTERNAL.error());
     client.close();
   }
 
@@ -125,14 +125,14 @@ final class Exchange
   public void onFilterFailed(ExtensionException failure) {
     if (!ended) {
       log.failed(ErrorCode.INTERNAL, failure::getMessage);
-      fail(ErrorCode.INTERNAL.refusal());
+      fail(ErrorCode.INTERNAL.error());
     }
   }
 
   @Override
   public void onTooLarge() {
     worker.hits().count(LimitHits.Limit.requestBodyBytes);
-    fail(ErrorCode.TOO_LARGE.refusal());
+    fail(ErrorCode.TOO_LARGE.error());
   }
 
   @Override
@@ -141,7 +141,7 @@ final class Exchange
     if (cause instanceof IOException || received.version() == HttpVersion.HTTP_2) {
       onHangUp();
     } else {
-      fail(ErrorCode.BAD_REQUEST.refusal("The request's body is malformed."));
+      fail(ErrorCode.BAD_REQUEST.error("The request's body is malformed."));
     }
   }
 
@@ -293,7 +293,7 @@ final class Exchange
   private void onClientDeadline() {
     if (release(true)) {
       response.fail(
-          ErrorCode.TIMEOUT.refusal("The call's own deadline has passed."), received.headers());
+          ErrorCode.TIMEOUT.error("The call's own deadline has passed."), received.headers());
     }
   }
 

@@ -11,7 +11,7 @@ import java.util.Optional;
 public final class LockedRoute implements FilterPolicy, RouteFilter, AccessRule {
   private static final GatewayError REFUSAL =
       ErrorCode.UNAUTHORIZED
-          .refusal("The route's access rules are not in force, so it lets nobody in.")
+          .error("The route's access rules are not in force, so it lets nobody in.")
           .withHeader("WWW-Authenticate", "Bearer realm=\"waggle\"");
 
   @Override

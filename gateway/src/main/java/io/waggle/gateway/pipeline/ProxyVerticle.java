@@ -82,7 +82,7 @@ public final class ProxyVerticle extends VerticleBase {
         .acceptor()
         .register(
             eventLoop,
-            new Clients(limits, timeouts, plane.hits(), ledger, this::termsOf, new Canned()));
+            new Clients(limits, timeouts, plane.hits(), ledger, this::optionsOf, new RawErrors()));
     List<RequestObserver> observers = new ArrayList<>(List.of(new FailureLog(timeouts)));
     observers.addAll(plane.observers().get());
     Dispatcher dispatcher =
@@ -136,7 +136,7 @@ public final class ProxyVerticle extends VerticleBase {
         .recover(cause -> Future.failedFuture(address.cannotListen(cause)));
   }
 
-  private Clients.Terms termsOf(InetSocketAddress bound) {
+  private Clients.ListenerOptions optionsOf(InetSocketAddress bound) {
     List<Listener> configured = plane.listeners();
     Listener found = null;
     for (int i = 0; i < servers.size(); i++) {
@@ -147,18 +147,18 @@ public final class ProxyVerticle extends VerticleBase {
         found = configured.get(i);
       }
     }
-    return new Clients.Terms(
+    return new Clients.ListenerOptions(
         requireNonNull(found).tls()
             ? Optional.of(plane.routing().get().tlsOf(found))
             : Optional.empty(),
         plane.halfClosing().contains(found));
   }
 
-  private final class Canned implements Clients.CannedAnswers {
+  private final class RawErrors implements Clients.RawResponses {
     @Override
     public String tooManyConnections() {
       return ErrorCode.OVERLOADED
-          .refusal("The gateway has as many connections as it takes.")
+          .error("The gateway has as many connections as it takes.")
           .onTheWire(requestIds.create());
     }
 

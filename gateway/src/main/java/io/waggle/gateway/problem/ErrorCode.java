@@ -41,11 +41,11 @@ public enum ErrorCode {
         "found the code " + name + "; expected one of " + List.of(values()));
   }
 
-  public GatewayError refusal() {
-    return refusal(detail);
+  public GatewayError error() {
+    return error(detail);
   }
 
-  public GatewayError refusal(String moreExactly) {
+  public GatewayError error(String moreExactly) {
     return new GatewayError(this, status, moreExactly, List.of());
   }
 

@@ -21,18 +21,18 @@ import java.util.Map;
 public record GatewayError(
     ErrorCode code, int status, String detail, List<Map.Entry<String, String>> headers) {
   public static final GatewayError LINE_TOO_LONG =
-      ErrorCode.TOO_LARGE.refusal("The request line is too long.").withStatus(414);
+      ErrorCode.TOO_LARGE.error("The request line is too long.").withStatus(414);
   public static final GatewayError HEADERS_TOO_LARGE =
-      ErrorCode.TOO_LARGE.refusal("The request's headers are too large.").withStatus(431);
+      ErrorCode.TOO_LARGE.error("The request's headers are too large.").withStatus(431);
   public static final GatewayError HEAD_TOO_SLOW =
-      ErrorCode.TIMEOUT.refusal("The request's head did not arrive in time.").withStatus(408);
+      ErrorCode.TIMEOUT.error("The request's head did not arrive in time.").withStatus(408);
 
   public static final GatewayError UNKNOWN_VERSION =
       ErrorCode.BAD_REQUEST
-          .refusal("The gateway speaks HTTP/1.0, HTTP/1.1 and HTTP/2.")
+          .error("The gateway speaks HTTP/1.0, HTTP/1.1 and HTTP/2.")
           .withStatus(505);
   public static final GatewayError OUT_OF_MEMORY =
-      ErrorCode.OVERLOADED.refusal("The gateway has no memory to spare for this request.");
+      ErrorCode.OVERLOADED.error("The gateway has no memory to spare for this request.");
 
   public GatewayError withStatus(int other) {
     return new GatewayError(code, other, detail, headers);
@@ -46,7 +46,7 @@ public record GatewayError(
   public static GatewayError of(Decision.Refuse refusal) {
     ErrorCode code = ErrorCode.named(refusal.code());
     return new GatewayError(
-        code, code.refusal().status(), requireNonNull(refusal.detail()), refusal.headers());
+        code, code.error().status(), requireNonNull(refusal.detail()), refusal.headers());
   }
 
   /** For a filter. The status is the code's own. */

@@ -49,7 +49,7 @@ public final class Reloader implements AutoCloseable {
   private final Disposable pipeline;
 
   /** The files as the last outcome describes them, or null if they were still changing. */
-  private volatile @Nullable Scan judged;
+  private volatile @Nullable Scan lastChecked;
 
   private volatile @Nullable ReloadOutcome lastOutcome;
 
@@ -83,13 +83,13 @@ public final class Reloader implements AutoCloseable {
     this.scans = scans;
     this.apply = apply;
     this.scheduler = scheduler;
-    this.judged = running;
+    this.lastChecked = running;
     Flowable<Completable> onChange =
         Flowable.interval(SCAN_MILLIS, TimeUnit.MILLISECONDS, scheduler)
             .onBackpressureDrop()
             .flatMapSingle(tick -> scans, false, 1)
             // Not from a value, which the pipeline would keep on the heap for good.
-            .scanWith(() -> new Watch(requireNonNull(judged), QUIET_SCANS, 0), Watch::next)
+            .scanWith(() -> new Watch(requireNonNull(lastChecked), QUIET_SCANS, 0), Watch::next)
             .filter(this::needsAttention)
             .onBackpressureLatest()
             .map(watch -> Completable.defer(() -> attend(watch)));
@@ -122,8 +122,8 @@ public final class Reloader implements AutoCloseable {
   }
 
   /** Takes the files for changed, although they may not be. */
-  public void judgeAgain() {
-    judged = null;
+  public void checkAgain() {
+    lastChecked = null;
   }
 
   @Override
@@ -133,21 +133,21 @@ public final class Reloader implements AutoCloseable {
 
   private boolean needsAttention(Watch watch) {
     return watch.quiet() == QUIET_SCANS
-        ? !watch.scan().equals(judged)
+        ? !watch.scan().equals(lastChecked)
         : watch.restless() == RESTLESS_SCANS;
   }
 
   private Completable attend(Watch watch) {
     if (watch.quiet() < QUIET_SCANS) {
       // Files that change often, and are each time reloaded on request, are no cause for alarm.
-      return watch.scan().equals(judged) || requestedLately()
+      return watch.scan().equals(lastChecked) || requestedLately()
           ? Completable.complete()
           : stillChanging(ON_CHANGE).ignoreElement();
     }
     // This step may have waited its turn, and must not undo what a request has applied since.
     return scans
-        .filter(now -> now.equals(watch.scan()) && !now.equals(judged))
-        .flatMapSingle(now -> judge(now, ON_CHANGE))
+        .filter(now -> now.equals(watch.scan()) && !now.equals(lastChecked))
+        .flatMapSingle(now -> check(now, ON_CHANGE))
         .ignoreElement();
   }
 
@@ -165,11 +165,11 @@ public final class Reloader implements AutoCloseable {
                 .delaySubscription(SECOND_LOOK_MILLIS, TimeUnit.MILLISECONDS, scheduler)
                 .flatMap(
                     second ->
-                        second.equals(first) ? judge(second, trigger) : stillChanging(trigger)));
+                        second.equals(first) ? check(second, trigger) : stillChanging(trigger)));
   }
 
-  private Single<ReloadOutcome> judge(Scan scan, String trigger) {
-    judged = scan;
+  private Single<ReloadOutcome> check(Scan scan, String trigger) {
+    lastChecked = scan;
     return Single.defer(() -> apply.apply(scan, trigger))
         .onErrorReturn(
             e -> {
@@ -180,7 +180,7 @@ public final class Reloader implements AutoCloseable {
   }
 
   private Single<ReloadOutcome> stillChanging(String trigger) {
-    judged = null;
+    lastChecked = null;
     return Single.just(
             refusal(trigger, "the files are still changing; they will be read once they settle"))
         .doOnSuccess(this::report);

@@ -21,7 +21,7 @@ final class PathTree {
       node = node.child(segment);
     }
     node.bestRank = Math.min(node.bestRank, rank);
-    node.rivals(match.path().openEnded()).add(rank, match);
+    node.routesEnding(match.path().openEnded()).add(rank, match);
   }
 
   private PathTree child(PathPattern.Segment segment) {
@@ -34,7 +34,7 @@ final class PathTree {
     return variable;
   }
 
-  private ConditionIndex rivals(boolean openEnded) {
+  private ConditionIndex routesEnding(boolean openEnded) {
     if (openEnded) {
       goingOn = requireNonNullElse(goingOn, new ConditionIndex());
       return goingOn;

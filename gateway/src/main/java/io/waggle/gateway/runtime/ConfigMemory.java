@@ -13,7 +13,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Charges files, edits and leases to the budget, and holds them to a share of the heap. It never
- * asks the budget for room, so that an edit is judged alike however busy traffic is. For the
+ * asks the budget for room, so that an edit is treated alike however busy traffic is. For the
  * control thread.
  */
 final class ConfigMemory {
@@ -75,7 +75,7 @@ final class ConfigMemory {
     return new MemoryMeter(limit, allowed(SMALL_EDIT) - (total - footprint.bytes()), peak());
   }
 
-  /** Returns a meter for one instance, whose weight {@link #requireRoom} then judges. */
+  /** Returns a meter for one instance, whose weight {@link #requireRoom} then checks. */
   MemoryMeter meterForInstance() {
     return new MemoryMeter(limit, limit, peak());
   }

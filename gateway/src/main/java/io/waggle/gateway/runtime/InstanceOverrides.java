@@ -57,17 +57,17 @@ final class InstanceOverrides {
         InstanceEdits.Registration stored =
             InstanceEdits.registration(edit, MemoryMeter.unbounded());
         of(edit.key()).instances().put(id, stored.instance());
-        weigh(edit.key(), stored.bytes());
+        charge(edit.key(), stored.bytes());
         leaseEnds.remove(edit.key());
       }
       case patch -> {
         InstanceEdits.Patch patch = InstanceEdits.patch(edit, MemoryMeter.unbounded());
         of(edit.key()).adjustments().put(id, patch.adjustment());
-        weigh(edit.key(), patch.bytes());
+        charge(edit.key(), patch.bytes());
       }
       case isolation -> {
         of(edit.key()).isolated().add(id);
-        weigh(edit.key(), edit.bytes());
+        charge(edit.key(), edit.bytes());
       }
       case route, setting -> throw new IllegalArgumentException(edit.key().toString());
     }
@@ -89,7 +89,7 @@ final class InstanceOverrides {
   /** Starts or renews a lease, and says whether that is more than a renewal. */
   boolean lease(Edit.Key key, InstanceEdits.Registration lease, long end) {
     Instance instance = lease.instance();
-    weigh(key, lease.bytes());
+    charge(key, lease.bytes());
     boolean fresh = leaseEnds.put(key, end) == null;
     firstLeaseEnd = Math.min(firstLeaseEnd, end);
     return !instance.equals(of(key).instances().put(key.name(), instance)) || fresh;
@@ -159,7 +159,7 @@ final class InstanceOverrides {
     }
   }
 
-  private void weigh(Edit.Key key, long bytes) {
+  private void charge(Edit.Key key, long bytes) {
     of(key).weights().put(key, weightOf(key, bytes));
   }
 

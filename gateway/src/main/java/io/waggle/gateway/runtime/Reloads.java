@@ -62,11 +62,11 @@ final class Reloads implements AutoCloseable {
         following.request(trigger).toCompletionStage(), vertx.getOrCreateContext());
   }
 
-  /** Has files that were refused judged again, since an edit may have been in their way. */
+  /** Has files that were refused checked again, since an edit may have been in their way. */
   void reconsider() {
     Reloader following = reloader;
     if (following != null && !filesAreInForce()) {
-      following.judgeAgain();
+      following.checkAgain();
     }
   }
 

@@ -49,7 +49,7 @@ final class Binder {
       } else if (match != null) {
         bind(match.setting(), match.name(), entry);
       } else if (!UnknownKeys.isEmptySection(entry, section)) {
-        weighUnknown(entry.key(), entry.value());
+        holdUnknown(entry.key(), entry.value());
         unknown.add(entry);
         UnknownKeys.report(entry, section, path, problems);
       }
@@ -75,14 +75,14 @@ final class Binder {
   }
 
   /** It is kept as it was written, and printing it expands its aliases. */
-  private void weighUnknown(String key, Node node) {
+  private void holdUnknown(String key, Node node) {
     reading.meter().hold(VALUE_BYTES + MemoryMeter.bytesOf(key), node.origin());
     if (node instanceof Node.Scalar scalar) {
       reading.meter().hold(MemoryMeter.bytesOf(scalar.text()), node.origin());
     } else if (node instanceof Node.Sequence list) {
-      list.items().forEach(item -> weighUnknown("", item));
+      list.items().forEach(item -> holdUnknown("", item));
     } else if (node instanceof Node.Mapping mapping) {
-      mapping.fields().forEach(field -> weighUnknown(field.key(), field.value()));
+      mapping.fields().forEach(field -> holdUnknown(field.key(), field.value()));
     }
   }
 

@@ -26,7 +26,7 @@ public record FilePath(String text, Path resolved) {
         return null;
       }
       Path resolved = Path.of(node.origin().source()).toAbsolutePath().resolveSibling(written);
-      reading.weigh(resolved, node.origin());
+      reading.charge(resolved, node.origin());
       return new FilePath(written, resolved);
     }
 

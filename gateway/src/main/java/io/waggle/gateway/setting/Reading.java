@@ -33,7 +33,7 @@ public record Reading(
   }
 
   /** Weighs a file that the value names. */
-  void weigh(Path file, Origin origin) {
+  void charge(Path file, Origin origin) {
     meter.hold(costs.ofFile(requireNonNull(setting), file), origin);
   }
 

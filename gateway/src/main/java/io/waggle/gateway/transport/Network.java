@@ -14,10 +14,13 @@ public record Network(InetAddress base, int prefixLength) {
     if (base == null) {
       throw new IllegalArgumentException("expected an IP address or a block such as 192.0.2.0/24");
     }
+    // Java reads an IPv4-mapped address as IPv4, so the prefix has to follow it there.
+    int mapped = base.getAddress().length == 4 && text.contains(":") ? 96 : 0;
     int bits = base.getAddress().length * Byte.SIZE;
-    int prefixLength = slash < 0 ? bits : Integer.parseInt(text.substring(slash + 1));
+    int prefixLength = slash < 0 ? bits : Integer.parseInt(text.substring(slash + 1)) - mapped;
     if (prefixLength < 0 || prefixLength > bits) {
-      throw new IllegalArgumentException("expected a prefix length from 0 to " + bits);
+      throw new IllegalArgumentException(
+          "expected a prefix length from " + mapped + " to " + (mapped + bits));
     }
     return new Network(base, prefixLength);
   }

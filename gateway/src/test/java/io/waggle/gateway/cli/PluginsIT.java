@@ -1,23 +1,26 @@
 package io.waggle.gateway.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.waggle.gateway.testing.FakeInstance;
 import io.waggle.gateway.testing.Launched;
+import io.waggle.gateway.testing.Message;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.spi.ToolProvider;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Builds the plugin that the manual shows, and one that has the remaining extensions. */
+/** Builds the plugins that the manual shows, and one that has the remaining extensions. */
 class PluginsIT {
   private static final String OTHERS =
       """
@@ -51,7 +54,7 @@ class PluginsIT {
 
   @Test
   void thePackagedGatewayUsesEachKindOfExtension() throws Exception {
-    buildPlugin();
+    buildPlugin("extensions.md", "io.waggle.lb.extension.", List.of(OTHERS));
     try (FakeInstance a = new FakeInstance().answering("a");
         FakeInstance b =
             new FakeInstance()
@@ -102,7 +105,61 @@ class PluginsIT {
     }
   }
 
-  private void buildPlugin() throws IOException {
+  @Test
+  void theManualsHttpFilterWorksAsItSays() throws Exception {
+    buildPlugin("http-filters.md", "io.waggle.gateway.extension.", List.of());
+    try (FakeInstance orders = new FakeInstance().answering("order");
+        FakeInstance accounts =
+            new FakeInstance()
+                .serve(
+                    (request, wire) ->
+                        wire.respond(request.target().equals("/accounts/ann") ? 200 : 404, ""));
+        Launched gateway =
+            Launched.run(
+                folder,
+                "-DSIGNING_SECRET=hush",
+                blocks("http-filters.md", "yaml")
+                    .get(0)
+                    .replace("http://127.0.0.1:9001", orders.url())
+                    .replace("http://127.0.0.1:9100", accounts.url()))) {
+      Message passed = gateway.call("GET /orders/7", signed("ann", "/orders/7"));
+      assertThat(passed.body() + " " + passed.header("X-Signed-By")).isEqualTo("order ann");
+      assertThat(orders.last().header("X-Waggle-Caller")).isEqualTo("ann");
+      assertThat(gateway.call("GET /orders/8", signed("ann", "/orders/7")).problem())
+          .isEqualTo("401 unauthorized");
+      assertThat(gateway.call("GET /orders/7", signed("bob", "/orders/7")).problem())
+          .isEqualTo("403 forbidden");
+      accounts.close();
+      assertThat(gateway.call("GET /orders/7", signed("ann", "/orders/7")).problem())
+          .isEqualTo("503 auth_unavailable");
+      assertThat(orders.received()).hasSize(1);
+      assertThat(gateway.edit("POST /api/v1/explain", "{'path': '/'}").body())
+          .contains("checks X-Signature");
+      assertThat(gateway.admin("GET /api/v1/config").body())
+          .contains("signed")
+          .doesNotContain("hush");
+    }
+  }
+
+  private static String[] signed(String account, String path) throws Exception {
+    javax.crypto.Mac mac = javax.crypto.Mac.getInstance("HmacSHA256");
+    mac.init(new javax.crypto.spec.SecretKeySpec("hush".getBytes(UTF_8), "HmacSHA256"));
+    return new String[] {
+      "X-Account: " + account,
+      "X-Signature: "
+          + HexFormat.of().formatHex(mac.doFinal((account + " GET " + path).getBytes(UTF_8)))
+    };
+  }
+
+  private static List<String> blocks(String page, String language) throws IOException {
+    return Pattern.compile("(?s)```" + language + "\n(.*?)```")
+        .matcher(Files.readString(Launched.HOME.resolve("docs").resolve(page)))
+        .results()
+        .map(block -> block.group(1))
+        .toList();
+  }
+
+  private void buildPlugin(String page, String api, List<String> more) throws IOException {
     Path classes = folder.resolve("classes");
     List<String> arguments =
         new ArrayList<>(
@@ -111,11 +168,8 @@ class PluginsIT {
                 Launched.HOME.resolve("gateway/target/waggle.jar").toString(),
                 "-d",
                 classes.toString()));
-    List<String> sources = new ArrayList<>(List.of(OTHERS));
-    Pattern.compile("(?s)```java\n(.*?)```")
-        .matcher(Files.readString(Launched.HOME.resolve("docs/extensions.md")))
-        .results()
-        .forEach(block -> sources.add(block.group(1)));
+    List<String> sources = new ArrayList<>(more);
+    sources.addAll(blocks(page, "java"));
     Path services = Files.createDirectories(classes.resolve("META-INF/services"));
     for (String source : sources) {
       java.util.regex.MatchResult declared =
@@ -126,12 +180,12 @@ class PluginsIT {
               .orElseThrow();
       arguments.add(
           Files.writeString(folder.resolve(declared.group(1) + ".java"), source).toString());
-      Files.writeString(
-          services.resolve("io.waggle.lb.extension." + declared.group(2)),
-          "example." + declared.group(1));
+      Files.writeString(services.resolve(api + declared.group(2)), "example." + declared.group(1));
     }
-    Files.writeString(
-        services.resolve("io.vertx.servicediscovery.spi.ServiceImporter"), "example.Others");
+    if (more.contains(OTHERS)) {
+      Files.writeString(
+          services.resolve("io.vertx.servicediscovery.spi.ServiceImporter"), "example.Others");
+    }
     tool("javac", arguments.toArray(String[]::new));
     tool(
         "jar",

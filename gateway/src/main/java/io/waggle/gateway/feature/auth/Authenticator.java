@@ -15,13 +15,13 @@ interface Authenticator {
   default GatewayError refusalOf(AuthResult identity) {
     if (identity instanceof AuthResult.Unknown unknown) {
       return ErrorCode.UNAUTHORIZED
-          .refusal(unknown.reason())
+          .error(unknown.reason())
           .withHeader("WWW-Authenticate", challenge());
     }
     return identity instanceof AuthResult.Forbidden
-        ? ErrorCode.FORBIDDEN.refusal()
+        ? ErrorCode.FORBIDDEN.error()
         : ErrorCode.AUTH_UNAVAILABLE
-            .refusal("The key to check the token with cannot be had from its issuer for now.")
+            .error("The key to check the token with cannot be had from its issuer for now.")
             .withHeader("Retry-After", String.valueOf(KeySet.PAUSE_SECONDS));
   }
 

@@ -96,7 +96,7 @@ final class IsolationSettings {
                   Types.require(
                       HostName.of(text) != null && HostAndPort.parseAuthority(text, -1) != null,
                       text)),
-          "The `Host` of an HTTP ping. Default: the instance's own.");
+          "The `Host` of an HTTP ping. Default: `tls.serverName`, or else the instance's own.");
   private static final Setting<Boolean> PING_ALWAYS =
       Setting.of(
           PER_SERVICE + "ping.always",

@@ -54,7 +54,7 @@ final class CircuitBreakerCall extends ForwardingCall {
       (admitted == null ? circuit.refusedOpen : circuit.refusedFull).increment();
       onFailure(
           CallFailure.refused(
-              (admitted == null ? ErrorCode.CIRCUIT_OPEN : ErrorCode.OVERLOADED).refusal()));
+              (admitted == null ? ErrorCode.CIRCUIT_OPEN : ErrorCode.OVERLOADED).error()));
       return;
     }
     if (!policy.deadline().isZero()) {

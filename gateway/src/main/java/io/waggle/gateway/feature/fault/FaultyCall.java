@@ -28,7 +28,7 @@ final class FaultyCall extends ForwardingCall {
     } else {
       onFailure(
           new CallFailure(
-              ErrorCode.FAULT_INJECTED.refusal().withStatus(status),
+              ErrorCode.FAULT_INJECTED.error().withStatus(status),
               status >= 500 ? Outcome.FAILURE : Outcome.ABANDONED,
               () -> "refused by the gateway"));
     }

@@ -17,7 +17,7 @@ import java.util.concurrent.ConcurrentHashMap;
 /** Lets in the clients that are allowed and not denied. */
 final class IpRulesFilter implements FilterPolicy, RouteFilter, AccessRule {
   private static final Decision REFUSAL =
-      ErrorCode.FORBIDDEN.refusal("Requests from this address are not allowed.").toDecision();
+      ErrorCode.FORBIDDEN.error("Requests from this address are not allowed.").toDecision();
 
   private final AddressSet allowed;
   private final AddressSet denied;

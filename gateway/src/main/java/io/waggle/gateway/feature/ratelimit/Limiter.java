@@ -131,7 +131,7 @@ final class Limiter {
     refused.increment();
     long seconds = 1 + TimeUnit.NANOSECONDS.toSeconds(waitNanos - 1);
     return ErrorCode.RATE_LIMITED
-        .refusal()
+        .error()
         .withHeader("Retry-After", String.valueOf(seconds))
         .toDecision();
   }

@@ -105,7 +105,7 @@ public final class Acceptor extends ChannelInboundHandlerAdapter {
                           descriptors.closed();
                         });
                 requireNonNull(byEventLoop.get(registered.eventLoop()))
-                    .welcome(registered, listener, admitted);
+                    .accept(registered, listener, admitted);
               }
             });
     context.fireChannelRead(channel);

@@ -23,13 +23,13 @@ public final class Clients {
   final Timeouts timeouts;
   final LimitHits hits;
   final MemoryLedger ledger;
-  private final Function<InetSocketAddress, Terms> termsOfListener;
-  private final CannedAnswers answers;
+  private final Function<InetSocketAddress, ListenerOptions> optionsOfListener;
+  private final RawResponses answers;
   private final Set<ClientConnection> connections = new LinkedHashSet<>();
   private boolean draining;
 
   /** Whole HTTP/1 responses for a connection that has no request to answer. */
-  public interface CannedAnswers {
+  public interface RawResponses {
     String tooManyConnections();
 
     String headTooSlow();
@@ -38,36 +38,36 @@ public final class Clients {
   }
 
   /** What one listener offers its clients. */
-  public record Terms(Optional<ServerTls> tls, boolean halfClose) {}
+  public record ListenerOptions(Optional<ServerTls> tls, boolean halfClose) {}
 
   public Clients(
       Limits limits,
       Timeouts timeouts,
       LimitHits hits,
       MemoryLedger ledger,
-      Function<InetSocketAddress, Terms> termsOfListener,
-      CannedAnswers answers) {
+      Function<InetSocketAddress, ListenerOptions> optionsOfListener,
+      RawResponses answers) {
     this.limits = limits;
     this.timeouts = timeouts;
     this.hits = hits;
     this.ledger = ledger;
-    this.termsOfListener = termsOfListener;
+    this.optionsOfListener = optionsOfListener;
     this.answers = answers;
   }
 
-  void welcome(Channel channel, InetSocketAddress listener, boolean admitted) {
+  void accept(Channel channel, InetSocketAddress listener, boolean admitted) {
     if (ledger.isSpent()) {
       makeRoom();
     }
-    Terms terms = termsOfListener.apply(listener);
-    Optional<ServerTls> tls = terms.tls();
+    ListenerOptions options = optionsOfListener.apply(listener);
+    Optional<ServerTls> tls = options.tls();
     if (!admitted) {
       channel
           .pipeline()
           .addFirst(new ConnectionRejector(tls.isPresent() ? "" : answers.tooManyConnections()));
       return;
     }
-    if (terms.halfClose()) {
+    if (options.halfClose()) {
       channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
     }
     tls.ifPresent(
@@ -93,7 +93,7 @@ public final class Clients {
     }
   }
 
-  CannedAnswers answers() {
+  RawResponses answers() {
     return answers;
   }
 

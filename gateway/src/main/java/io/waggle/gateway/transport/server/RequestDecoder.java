@@ -17,7 +17,7 @@ import io.waggle.gateway.transport.MemoryLedger;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Vert.x's HTTP/1 decoder, which also charges what it holds and judges the protocol's version. */
+/** Vert.x's HTTP/1 decoder, which also charges what it holds and checks the protocol's version. */
 final class RequestDecoder extends VertxHttpRequestDecoder {
   private final HeadMeter meter = new HeadMeter();
   private final MemoryLedger.Account account;
