@@ -20,8 +20,9 @@ class Round:
     cpu_micros: float = 0
 
 
-def wrk(rig, server, seconds, connections=64):
-    report = _run(rig, "wrk", "-t1", f"-c{connections}", "--latency", "--timeout", "10s", f"-d{seconds}s", server.url)
+def wrk(rig, server, seconds, connections=64, headers=()):
+    flags = ["-t1", f"-c{connections}", "--latency", "--timeout", "10s", f"-d{seconds}s"]
+    report = _run(rig, "wrk", *flags, *(f"-H{header}" for header in headers), server.url)
     faults = re.findall(r"(?:connect|read|write|timeout|3xx responses:) (\d+)", report)
     p99, unit = re.search(r"99%\s+([\d.]+)(\w+)", report).groups()
     return Round(

@@ -56,6 +56,24 @@ def large(rig, options):
     yield "CPU per request with 1 MiB bodies", "≤ 1.5", *_beside_nginx(compare(rig, servers, options))
 
 
+def files(rig, options):
+    folder = rig.folder / "www/bench"
+    folder.mkdir(parents=True)
+    (folder / "item").write_text("x" * 1024)
+    work = Work((), root=folder.parent)
+    yield "CPU per request for a static file of 1 KiB", "≤ 1.2", *_beside_nginx(
+        compare(rig, [waggle(rig, work), nginx(rig, work)], options)
+    )
+
+
+def gzip(rig, options):
+    work = Work(origin(rig, page=True)[1], gzip=True)
+    client = partial(wrk, headers=("Accept-Encoding: gzip",))
+    yield "CPU per request with gzip of 16 KiB of JSON", "≤ 1.2", *_beside_nginx(
+        compare(rig, [waggle(rig, work), nginx(rig, work)], options, client)
+    )
+
+
 def governed(rig, options):
     addresses = origin(rig)[1]
     servers = [waggle(rig, Work(addresses, retry=True), GOVERNED), waggle(rig, Work(addresses))]
@@ -157,6 +175,8 @@ ALL = [
     tls,
     http2,
     large,
+    files,
+    gzip,
     governed,
     routes,
     instances,

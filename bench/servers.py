@@ -22,6 +22,8 @@ class Work:
     routes: int = 1
     least_loaded: bool = False
     retry: bool = False
+    gzip: bool = False
+    root: object = None
 
     @property
     def scheme(self):
@@ -31,8 +33,8 @@ class Work:
         return [f"/api/r{number}/" for number in range(1, self.routes)]
 
 
-def origin(rig, ports=3, large=False, first_port=None):
-    """Returns an nginx with a body of 1 KiB or 1 MiB, and its addresses."""
+def origin(rig, ports=3, large=False, first_port=None, page=False):
+    """Returns an nginx with a body of 1 KiB, of 1 MiB, or a page of JSON, and its addresses."""
     own = [first_port] if first_port else free_ports(ports)
     addresses = [f"127.0.0.1:{port}" for port in own]
     listens = " ".join(f"listen {address};" for address in addresses)
@@ -40,6 +42,10 @@ def origin(rig, ports=3, large=False, first_port=None):
     if large:
         body = rig.write("large", "x" * MIB)
         answer = f"sendfile on; location = /bench/item {{ alias {body}; }}"
+    if page:
+        orders = [{"id": 7919 * i % 100_003, "item": f"item {i * i % 997}", "paid": i % 3 > 0} for i in range(400)]
+        body = rig.write("page", json.dumps(orders)[: 16 * 1024])
+        answer = f"default_type application/json; location = /bench/item {{ alias {body}; }}"
     server = _nginx(rig, "origin", f"server {{ {listens} {answer} }}", own[0], rig.load_core)
     return server, tuple(addresses)
 
@@ -66,6 +72,8 @@ def delayed_origin(rig, millis):
 
 def nginx(rig, work):
     [port] = free_ports(1)
+    if work.root:
+        return _nginx(rig, "nginx", f"server {{ listen 127.0.0.1:{port}; root {work.root}; }}", port, rig.proxy_core)
     servers = " ".join(f"server {address};" for address in work.instances)
     tls = ""
     if work.tls:
@@ -82,6 +90,7 @@ def nginx(rig, work):
             listen 127.0.0.1:{port} {"ssl" * work.tls} {"http2" * work.http2}; {tls}
             proxy_http_version 1.1;
             proxy_set_header Connection "";
+            {"gzip on; gzip_types application/json; gzip_vary on; proxy_buffer_size 32k; proxy_buffers 8 32k;" * work.gzip}
             {"proxy_buffering off; proxy_buffer_size 64k; proxy_buffers 4 64k;" * work.large}
             {" ".join(f"location {path} {{ proxy_pass http://origin; }}" for path in paths)}
         }}"""
@@ -124,6 +133,10 @@ def waggle(rig, work, keys=None, name="Waggle", launcher=HOME / "waggle"):
         "routes": [{"match": {"path": path + "**"}, "service": "origin"} for path in paths],
         "services.origin.instances": [{"url": f"http://{address}"} for address in work.instances],
     }
+    if work.root:
+        settings["routes"] = [{"files": {"root": str(work.root)}}]
+    if work.gzip:
+        settings["routeDefaults.compression"] = {}
     if work.least_loaded:
         settings["servicecomb.loadbalance.strategy.name"] = "PeakEwma"
     if work.retry:

@@ -29,6 +29,7 @@
       </includes>
       <excludes>
         <exclude>config/**/state/**</exclude>
+        <exclude>config/examples/tls-site/site.*</exclude>
       </excludes>
     </fileSet>
   </fileSets>

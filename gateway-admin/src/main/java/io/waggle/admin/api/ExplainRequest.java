@@ -17,10 +17,18 @@ import org.jspecify.annotations.Nullable;
  * A request to explain.
  *
  * @param path with its query
+ * @param scheme that of a whole URL, or empty
+ * @param listener a name, or empty
  */
 public record ExplainRequest(
-    String method, String path, List<Map.Entry<String, String>> headers, InetAddress clientIp) {
-  private static final Set<String> FIELDS = Set.of("method", "path", "headers", "clientIp");
+    String method,
+    String path,
+    List<Map.Entry<String, String>> headers,
+    InetAddress clientIp,
+    String scheme,
+    String listener) {
+  private static final Set<String> FIELDS =
+      Set.of("method", "path", "headers", "clientIp", "listener");
 
   /** Taken apart, a path costs many times its length. */
   private static final int MAX_PATH_CHARS = 64 << 10;
@@ -38,7 +46,9 @@ public record ExplainRequest(
         .ifPresent(
             field -> {
               throw new IllegalArgumentException(
-                  "unknown field " + field + "; the fields are method, path, headers and clientIp");
+                  "unknown field "
+                      + field
+                      + "; the fields are method, path, headers, clientIp and listener");
             });
     List<Map.Entry<String, String>> headers = headersIn(json.getValue("headers"));
     String path = text(json, "path", "");
@@ -47,7 +57,9 @@ public record ExplainRequest(
           "path is longer than the limit of " + MAX_PATH_CHARS + " characters; shorten it");
     }
     Matcher absolute = ABSOLUTE.matcher(path);
+    String scheme = "";
     if (absolute.matches()) {
+      scheme = path.substring(0, path.indexOf(':')).toLowerCase(Locale.ROOT);
       headers.add(0, Map.entry("Host", absolute.group(1)));
       path = "/" + absolute.group(2);
     }
@@ -60,7 +72,12 @@ public record ExplainRequest(
       throw new IllegalArgumentException("clientIp must be an IP address");
     }
     return new ExplainRequest(
-        text(json, "method", "GET").toUpperCase(Locale.ROOT), path, List.copyOf(headers), clientIp);
+        text(json, "method", "GET").toUpperCase(Locale.ROOT),
+        path,
+        List.copyOf(headers),
+        clientIp,
+        scheme,
+        text(json, "listener", ""));
   }
 
   private static List<Map.Entry<String, String>> headersIn(@Nullable Object given) {

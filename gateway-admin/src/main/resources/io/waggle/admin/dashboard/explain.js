@@ -4,7 +4,7 @@ import {badge, card, number, serviceLink, table, title} from './parts.js';
 
 const LISTED = 8;
 // Kept while the page lives, so that a look at another view loses nothing.
-const last = {method: 'GET', path: '', headers: '', clientIp: ''};
+const last = {method: 'GET', path: '', headers: '', clientIp: '', listener: ''};
 
 export function explain({root}) {
   const answer = h('div', {id: 'answer', 'aria-live': 'polite'});
@@ -24,6 +24,7 @@ export function explain({root}) {
     field('Path or URL', 'path', {required: true, placeholder: '/orders/7'}),
     field('Headers, one to a line', 'headers', {rows: 1, placeholder: 'Name: value'}, 'textarea'),
     field('Client address', 'clientIp', {placeholder: '127.0.0.1'}),
+    field('Listener', 'listener', {placeholder: 'the first'}),
     h('button', {class: 'primary'}, 'Explain'))), answer);
   return () => {};
 }
@@ -55,16 +56,17 @@ function draw(answer) {
 }
 
 function facts(answer) {
-  const passes = ['forward', 'preflight'].includes(answer.outcome);
+  const passes = ['forward', 'preflight', 'redirect', 'respond', 'files'].includes(answer.outcome);
   return [
     ['Outcome', badge(passes ? 'good' : 'bad', answer.outcome), ' ', answer.reason],
     answer.route && ['Route', answer.route, ' ', h('span', {class: 'quiet'}, answer.routeOrigin)],
     answer.service && ['Service', serviceLink(answer.service)],
     answer.upstreamPath && ['Sent as', h('code', {}, answer.upstreamPath)],
+    answer.answer && ['Answer', h('code', {}, answer.answer)],
     answer.cors && ['CORS', answer.cors.originAllowed ? 'the origin is allowed' : 'no origin, or one that is not allowed'],
     answer.auth && ['Caller', answer.auth.caller ?? 'not authenticated'],
     ...(answer.limits ?? []).map(limit => ['Limit', `${limit.name}: ${limit.limit} in ${limit.perSeconds} s `, limit.spent && badge('bad', 'spent')]),
-    ...(answer.httpFilters ?? []).map(filter => ['Runs', `${filter.name}: ${filter.says}`]),
+    ...(answer.httpFilters ?? []).map(filter => ['Step', `${filter.name}: ${filter.says}`]),
     ...(answer.breakers ?? []).map(breaker => ['Breaker', `${breaker.name} `, badge(breaker.state === 'CLOSED' ? 'good' : 'bad', breaker.state)]),
     ...(answer.faults ?? []).map(fault => ['Fault', `${fault.percent}% `, fault.abortStatus ? `get ${fault.abortStatus}` : `wait ${fault.delayMillis} ms`]),
     answer.candidates.length > 0 && ['Rule', `${answer.rule} among `, h('b', {}, brief(answer.candidates)), answer.allIsolated && ', though all are isolated'],

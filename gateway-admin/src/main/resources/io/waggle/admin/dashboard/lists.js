@@ -21,12 +21,24 @@ function listView({heading, resource, search, empty, keyOf, columns}) {
 
 const count = (value, tone) => h('span', {class: value > 0 ? tone : 'quiet'}, number(value ?? 0));
 
-function describeMatch({methods, host, path, pathRegex, headers, query} = {}) {
+function describeMatch({methods, host, path, pathRegex, headers, query, headersRegex, cookies, listener, clientIp} = {}) {
+  const any = values => [values].flat().join(' | ');
   const conditions = [
+    ...(listener ? [`listener ${any(listener)}`] : []),
+    ...(clientIp ? [`from ${clientIp.length > 4 ? `${clientIp.length} blocks` : any(clientIp)}`] : []),
+    ...Object.entries(headersRegex ?? {}).map(([name, regex]) => `${name} ~ ${regex}`),
+    ...Object.entries(cookies ?? {}).map(([name, value]) => `cookie ${name}=${value}`),
     ...Object.entries(headers ?? {}).map(([name, value]) => `${name}: ${value}`),
     ...Object.entries(query ?? {}).map(([name, value]) => `?${name}=${value}`),
   ];
-  return [h('code', {}, [methods?.join(','), host, path ?? pathRegex ?? '/**'].filter(Boolean).join(' ')), h('small', {}, conditions.join(' · '))];
+  return [h('code', {}, [methods?.join(','), any(host), any(path ?? pathRegex ?? '/**')].filter(Boolean).join(' ')), h('small', {}, conditions.join(' · '))];
+}
+
+function describeAction(route) {
+  if (route.service) {
+    return [serviceLink(route.service), route.versionRule !== '0.0+' && h('small', {}, `version ${route.versionRule}`)];
+  }
+  return [route.action ?? 'locked', h('small', {}, String(route.redirect?.to ?? route.files?.root ?? route.respond?.status ?? ''))];
 }
 
 export const routes = listView({
@@ -38,7 +50,7 @@ export const routes = listView({
   columns: [
     ['Route', null, route => [h('b', {}, route.id), h('small', {title: route.origin}, route.origin.replace(/.*\//, ''))]],
     ['Match', 'wide', route => describeMatch(route.match)],
-    ['Service', null, route => [serviceLink(route.service), route.versionRule !== '0.0+' && h('small', {}, `version ${route.versionRule}`)]],
+    ['Action', null, describeAction],
     ['Requests', 'number', route => number(route.counters.requests)],
     ['4xx', 'number', route => count(route.counters.statuses['4xx'], 'warn')],
     ['5xx', 'number', route => count(route.counters.statuses['5xx'], 'bad')],

@@ -9,6 +9,7 @@ import io.waggle.gateway.transport.MemoryLedger;
 import io.waggle.gateway.transport.client.RequestHead;
 import io.waggle.gateway.transport.server.RequestBody;
 import io.waggle.lb.extension.Request;
+import io.waggle.lb.instance.Endpoint;
 import io.waggle.lb.member.Pick;
 import org.jspecify.annotations.Nullable;
 
@@ -78,6 +79,11 @@ public abstract class CallRequest {
     return requireNonNull(pick);
   }
 
+  /** Returns null while no instance has been picked since the request last started over. */
+  protected final @Nullable Endpoint instance() {
+    return pick == null ? null : pick.member().instance().endpoint();
+  }
+
   public final void servedBy(Pick instance) {
     pick = instance;
   }
@@ -93,9 +99,16 @@ public abstract class CallRequest {
     return safeToRepeat;
   }
 
+  /** Gets ready for an answer from elsewhere. */
+  public final void startOver() {
+    rewind(Selection.FIRST);
+    pick = null;
+  }
+
   /** Gets ready to send the request anew. */
   public final void rewind(Selection next) {
     selection = next;
+
     discardResponse(next.isRetry());
     RequestBody body = body();
     if (body != null) {

@@ -3,6 +3,7 @@ package io.waggle.gateway.call;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import io.vertx.core.http.HttpHeaders;
 import io.waggle.gateway.problem.ErrorCode;
 import io.waggle.gateway.problem.GatewayError;
 import io.waggle.gateway.transport.LimitHits;
@@ -11,6 +12,7 @@ import io.waggle.gateway.transport.client.Borrower;
 import io.waggle.gateway.transport.client.ConnectionPool;
 import io.waggle.gateway.transport.server.RequestBody;
 import io.waggle.lb.extension.Setback;
+import io.waggle.lb.instance.Endpoint;
 import io.waggle.lb.member.Outcome;
 import io.waggle.lb.member.Pick;
 import io.waggle.lb.plugin.ExtensionException;
@@ -138,6 +140,10 @@ abstract sealed class PendingAttempt implements Call, Borrower, Runnable permits
 
   /** Ends through the instance's fault. */
   final void fail(Setback.Kind kind, ErrorCode code, String why) {
+    if (kind != Setback.Kind.CONNECT_FAILED && asksHttp2InstanceForUpgrade()) {
+      giveUp(code.error(), why + "; an upgrade needs HTTP/1.1, which this instance need not speak");
+      return;
+    }
     long waited = state == State.RECEIVING || waitingSince == 0 ? 0 : now() - waitingSince;
     CallFailure failure = recorder().fail(kind, code, why, waited, now());
     stop();
@@ -182,6 +188,11 @@ abstract sealed class PendingAttempt implements Call, Borrower, Runnable permits
 
   static String describe(Throwable cause) {
     return requireNonNullElse(cause.getMessage(), cause.getClass().getSimpleName());
+  }
+
+  private boolean asksHttp2InstanceForUpgrade() {
+    return recorder().pick().member().instance().endpoint().protocol() == Endpoint.Protocol.HTTP2
+        && request.head().headers().contains(HttpHeaders.UPGRADE);
   }
 
   private void goTo(Pick pick, ConnectionPool itsPool) {

@@ -1,5 +1,6 @@
 package io.waggle.gateway.call;
 
+import io.waggle.gateway.transport.DateHeader;
 import io.waggle.gateway.transport.LimitHits;
 import io.waggle.gateway.transport.Limits;
 import io.waggle.gateway.transport.MemoryLedger;
@@ -18,4 +19,5 @@ public record Worker(
     LimitHits hits,
     MemoryLedger ledger,
     Ticker ticker,
-    RandomSource random) {}
+    RandomSource random,
+    DateHeader date) {}

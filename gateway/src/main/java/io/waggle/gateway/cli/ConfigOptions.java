@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import picocli.CommandLine.Option;
 
 /** The options with which a command is told its configuration. */
@@ -28,8 +29,21 @@ final class ConfigOptions {
   @Option(names = "-D", paramLabel = "key=value", description = "Overrides a key.")
   Map<String, String> overrides = new HashMap<>();
 
-  /** Reads the configuration, and prints its errors and warnings. */
-  ConfigSource open(PrintWriter err) {
+  /**
+   * Reads the configuration, with further files after those of {@code -c}, and prints its errors
+   * and warnings.
+   */
+  ConfigSource open(List<Path> more, PrintWriter err) {
+    List<Path> all = Stream.concat(files.stream(), more.stream()).toList();
+    return read(all.isEmpty() ? List.of(defaultFile()) : all, err);
+  }
+
+  /** Like {@link #open}, with nothing but the overrides. */
+  ConfigSource openWithoutFiles(PrintWriter err) {
+    return read(List.of(), err);
+  }
+
+  private ConfigSource read(List<Path> paths, PrintWriter err) {
     Map<String, String> names = new HashMap<>(System.getenv());
     Map<String, String> keys = new HashMap<>();
     Predicate<String> claimed = Catalog.claims(Features::all);
@@ -38,10 +52,7 @@ final class ConfigOptions {
     }
     keys.putAll(overrides);
     names.keySet().removeAll(keys.keySet());
-    ConfigSource source =
-        ConfigSource.open(
-            files.isEmpty() ? List.of(defaultFile()) : files,
-            new ConfigLoader(Features::all, names, keys));
+    ConfigSource source = ConfigSource.open(paths, new ConfigLoader(Features::all, names, keys));
     source.loaded().problems().forEach(err::println);
     return source;
   }

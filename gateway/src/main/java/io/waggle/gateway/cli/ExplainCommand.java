@@ -41,6 +41,12 @@ final class ExplainCommand implements Callable<Integer> {
   @Option(names = "--client-ip", paramLabel = "ADDRESS", description = "Default: 127.0.0.1.")
   String clientIp = "";
 
+  @Option(
+      names = "--listener",
+      paramLabel = "NAME",
+      description = "Default: the first, or for a whole URL the first with its scheme.")
+  String listener = "";
+
   @Option(names = "--json", description = "Prints JSON, with every setting.")
   boolean json;
 
@@ -78,7 +84,7 @@ final class ExplainCommand implements Callable<Integer> {
   }
 
   private int fromFiles(ExplainRequest question) {
-    try (ConfigSource source = options.open(spec.commandLine().getErr())) {
+    try (ConfigSource source = options.open(List.of(), spec.commandLine().getErr())) {
       GatewayConfig config = source.loaded().config();
       return config == null ? Main.FAILED : print(Explainer.explain(config.offline(), question));
     }
@@ -106,6 +112,10 @@ final class ExplainCommand implements Callable<Integer> {
       }
       JsonObject question =
           JsonObject.of("method", method, "path", path, "headers", lines, "clientIp", clientIp);
+      // Only if it is given, since an older gateway does not know the field.
+      if (!listener.isEmpty()) {
+        question.put("listener", listener);
+      }
       ExplainRequest.fromJson(question);
       return question;
     } catch (IllegalArgumentException e) {

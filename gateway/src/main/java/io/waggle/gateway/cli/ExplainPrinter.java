@@ -18,8 +18,13 @@ final class ExplainPrinter {
     if (answer.containsKey("route")) {
       printer.line(
           "Route", answer.getString("route") + "  (" + answer.getString("routeOrigin") + ")");
-      printer.line("Service", answer.getString("service"));
-      printer.line("Sent as", answer.getString("upstreamPath", "(answered by the gateway)"));
+      if (answer.containsKey("service")) {
+        printer.line("Service", answer.getString("service"));
+        printer.line("Sent as", answer.getString("upstreamPath", "(answered by the gateway)"));
+      }
+      if (answer.containsKey("answer")) {
+        printer.line("Answer", answer.getString("answer"));
+      }
       printer.filtersAndLayers(answer);
       printer.selection(answer);
     }
@@ -73,7 +78,7 @@ final class ExplainPrinter {
                   limit.getBoolean("spent") ? ", spent" : ""));
     }
     for (JsonObject filter : objects(answer, "httpFilters")) {
-      line("Runs", filter.getString("name") + ": " + filter.getString("says"));
+      line("Step", filter.getString("name") + ": " + filter.getString("says"));
     }
     for (JsonObject breaker : objects(answer, "breakers")) {
       line(

@@ -23,7 +23,9 @@ import picocli.CommandLine.ScopeType;
       ValidateCommand.class,
       ExplainCommand.class,
       ConfigCommand.class,
-      PrepareCommand.class
+      PrepareCommand.class,
+      CompletionCommand.class,
+      CommandLine.HelpCommand.class
     })
 public final class Main {
   static final int FAILED = 1;

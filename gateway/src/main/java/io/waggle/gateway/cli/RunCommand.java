@@ -1,17 +1,27 @@
 package io.waggle.gateway.cli;
 
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.runtime.ConfigSource;
 import io.waggle.gateway.runtime.Gateway;
+import io.waggle.gateway.transport.ListenAddress;
 import io.waggle.gateway.transport.Listener;
 import io.waggle.gateway.transport.tls.ServerTls;
+import io.waggle.lb.instance.Endpoint;
 import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.StringJoiner;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
 import java.util.function.Consumer;
+import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
 @Command(
@@ -21,12 +31,60 @@ final class RunCommand implements Callable<Integer> {
   @Spec CommandSpec spec;
   @Mixin ConfigOptions options;
 
+  @Parameters(paramLabel = "FILE", description = "The same as -c.")
+  List<Path> files = new ArrayList<>();
+
+  @Option(
+      names = "--to",
+      paramLabel = "URL",
+      description =
+          "Sends every request to this URL, with no file. Give it again for further instances.")
+  List<String> targets = new ArrayList<>();
+
+  @Option(
+      names = "--listen",
+      paramLabel = "ADDRESS",
+      description = "host:port or a port, in place of gateway.listeners. Default: 0.0.0.0:8080.")
+  String listen = "";
+
   @Override
   public Integer call() throws InterruptedException {
-    try (ConfigSource source = options.open(spec.commandLine().getErr())) {
+    try (ConfigSource source = open(spec.commandLine().getErr())) {
       return source.loaded().config() == null
           ? Main.FAILED
           : serve(source, spec.commandLine().getOut(), gateway -> {});
+    }
+  }
+
+  private ConfigSource open(PrintWriter err) {
+    if (!listen.isEmpty()) {
+      String address = listen.matches("[0-9]+") ? ":" + listen : listen;
+      check("--listen", () -> ListenAddress.parse(address));
+      options.overrides.put(
+          "gateway.listeners", JsonArray.of(JsonObject.of("address", address)).encode());
+    }
+    if (targets.isEmpty()) {
+      return options.open(files, err);
+    }
+    if (!files.isEmpty() || !options.files.isEmpty()) {
+      throw new CommandLine.ParameterException(
+          spec.commandLine(), "--to takes the place of a file; give only one of them");
+    }
+    List<String> urls =
+        targets.stream().map(url -> url.contains("://") ? url : "http://" + url).toList();
+    urls.forEach(url -> check("--to", () -> Endpoint.parse(url)));
+    options.overrides.put(
+        "routes",
+        JsonArray.of(JsonObject.of("id", "default", "url", new JsonArray(urls))).encode());
+    return options.openWithoutFiles(err);
+  }
+
+  private void check(String option, Runnable parsing) {
+    try {
+      parsing.run();
+    } catch (IllegalArgumentException e) {
+      throw new CommandLine.ParameterException(
+          spec.commandLine(), option + ": " + e.getMessage(), e);
     }
   }
 

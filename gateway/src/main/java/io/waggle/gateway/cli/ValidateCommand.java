@@ -2,11 +2,15 @@ package io.waggle.gateway.cli;
 
 import io.waggle.gateway.config.GatewayConfig;
 import io.waggle.gateway.runtime.ConfigSource;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
 @Command(
@@ -16,12 +20,15 @@ final class ValidateCommand implements Callable<Integer> {
   @Spec CommandSpec spec;
   @Mixin ConfigOptions options;
 
+  @Parameters(paramLabel = "FILE", description = "The same as -c.")
+  List<Path> files = new ArrayList<>();
+
   @Option(names = "--strict", description = "Fails on warnings too.")
   boolean strict;
 
   @Override
   public Integer call() {
-    try (ConfigSource source = options.open(spec.commandLine().getErr())) {
+    try (ConfigSource source = options.open(files, spec.commandLine().getErr())) {
       GatewayConfig config = source.loaded().config();
       if (config == null || (strict && !source.loaded().problems().isEmpty())) {
         return Main.FAILED;

@@ -46,6 +46,7 @@ public record AdminLayer(List<Edit> edits, Set<String> services, Set<String> loc
           }
         });
     services.remove(unknownService);
+    services.remove("");
     return new AdminLayer(layered, services, Set.of());
   }
 

@@ -32,6 +32,7 @@ public final class Catalog {
   private final Plugins plugins;
   private final List<Feature> features;
   private final Section route;
+  private final Setting<Values> routeDefaults;
   private final Setting<List<Values>> routes;
   private final List<Setting<?>> serviceKeys;
   private final Map<String, List<Setting<?>>> groups = new LinkedHashMap<>();
@@ -41,11 +42,27 @@ public final class Catalog {
   Catalog(Plugins plugins, List<Feature> features) {
     this.plugins = plugins;
     this.features = features;
-    route = new Section(with(RouteSettings.ALL, Feature::routeKeys), key -> true);
+    List<Setting<?>> inherited = with(RouteSettings.INHERITED, Feature::routeKeys);
+    route =
+        Section.inheriting(
+            Stream.concat(with(RouteSettings.OWN, Feature::actionKeys).stream(), inherited.stream())
+                .toList(),
+            inherited);
+    routeDefaults =
+        Setting.unset(
+            RouteSettings.DEFAULTS,
+            Section.inheriting(inherited, inherited),
+            "Any key of a route but its id, its match and what it does. A route overrides these key"
+                + " by key, and turns a heading off with `false`.");
     routes =
         Setting.of(
             "routes",
-            Types.listOf(route),
+            Types.listOf(
+                route.needingOneOf(
+                    with(List.of(), Feature::actionKeys).stream()
+                        .map(Catalog::rootOf)
+                        .distinct()
+                        .toList())),
             List.of(),
             "The most specific route wins, whatever their order.");
     serviceKeys =
@@ -54,7 +71,7 @@ public final class Catalog {
                 TlsSettings.OF_SERVICES.stream())
             .toList();
     group("Gateway", GatewaySettings.ALL);
-    group("Routes", List.of(routes));
+    group("Routes", List.of(routes, routeDefaults));
     group("Services", serviceKeys);
     group("Identity and calls", ServiceCombSettings.ALL);
     features.forEach(
@@ -113,6 +130,10 @@ public final class Catalog {
 
   Setting<List<Values>> routes() {
     return routes;
+  }
+
+  Setting<Values> routeDefaults() {
+    return routeDefaults;
   }
 
   List<Setting<?>> serviceKeys() {

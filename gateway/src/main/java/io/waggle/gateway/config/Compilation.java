@@ -26,6 +26,8 @@ public final class Compilation {
   private final MemoryMeter meter;
   private final TlsSettings tls;
   private final ScopedSettings scopes;
+  private final ContentFiles content;
+  private final Values routeDefaults;
   private final Map<Class<?>, List<Object>> parts = new HashMap<>();
   final Map<String, List<Instance>> services = new TreeMap<>();
   final Set<String> namedServices = new HashSet<>();
@@ -39,7 +41,11 @@ public final class Compilation {
       Map<String, String> environment,
       Problems problems,
       MemoryMeter meter,
-      Set<Path> filesRead) {
+      Set<Path> filesRead,
+      List<Path> documents,
+      Values routeDefaults) {
+    this.routeDefaults = routeDefaults.withoutWhatIsOff();
+    content = new ContentFiles(file, documents, filesRead, problems, meter);
     this.file = file;
     this.environment = environment;
     this.problems = problems;
@@ -69,6 +75,16 @@ public final class Compilation {
   /** Returns the reader of certificates and keys, whose files are then watched. */
   public TlsSettings tls() {
     return tls;
+  }
+
+  /** Returns the reader of files that are sent to clients. */
+  public ContentFiles content() {
+    return content;
+  }
+
+  /** Returns the values under {@code routeDefaults}. Readers get a route's with these merged in. */
+  public Values routeDefaults() {
+    return routeDefaults;
   }
 
   public ScopedSettings scopes() {

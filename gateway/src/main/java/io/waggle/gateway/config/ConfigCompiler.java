@@ -3,9 +3,9 @@ package io.waggle.gateway.config;
 import static java.util.Objects.requireNonNullElse;
 
 import io.waggle.gateway.document.Origin;
+import io.waggle.gateway.document.Problem;
 import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.pipeline.Forwarding;
-import io.waggle.gateway.pipeline.LockedRoute;
 import io.waggle.gateway.pipeline.Routing;
 import io.waggle.gateway.setting.Values;
 import io.waggle.gateway.transport.Listener;
@@ -17,6 +17,7 @@ import io.waggle.lb.ping.PingPolicy;
 import io.waggle.lb.source.Source;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -36,6 +37,7 @@ final class ConfigCompiler {
   private final Values file;
   private final Problems problems;
   private final ScopedSettings scopes;
+  private final Set<String> ownServices = new HashSet<>();
   private final Map<String, List<Instance>> services;
 
   ConfigCompiler(Catalog catalog, Compilation compilation, AdminLayer admin, ConfigCosts costs) {
@@ -58,18 +60,22 @@ final class ConfigCompiler {
         .hold(
             ConfigCosts.INSTANCE * services.values().stream().mapToLong(List::size).sum(), whole());
     catalog.features().forEach(feature -> feature.addTo(compilation));
-    List<RouteDraft> drafts = drafts();
+    RouteReader reader = new RouteReader(compilation);
+    List<RouteDraft> drafts = drafts(reader);
     compilation.meter().hold((long) ConfigCosts.SERVICE * services.size(), whole());
     Routing routing =
         new RouteCompiler(compilation)
             .compile(
                 drafts,
+                reader.unrouted(),
                 new Forwarding(
                     file.get(GatewaySettings.TRUSTED_PROXIES),
-                    List.copyOf(compilation.reservedHeaders)),
+                    List.copyOf(compilation.reservedHeaders),
+                    ProcessConfig.listenerNames(file)),
                 certificates);
     Map<String, ServicePlan> plans = plans(routing);
     compilation.finalChecks.forEach(Runnable::run);
+    compilation.content().finish();
     scopes.warnOfUnused(problems);
     GatewayConfig config =
         new GatewayConfig(catalog, file, process, routing, plans, Map.copyOf(compilation.results));
@@ -102,13 +108,12 @@ final class ConfigCompiler {
   }
 
   /** Returns the routes from all origins, and declares the services that need no declaration. */
-  private List<RouteDraft> drafts() {
+  private List<RouteDraft> drafts(RouteReader reader) {
     boolean noneDeclared = services.isEmpty();
     boolean anyIsSupplied =
         compilation.all(Registry.class).stream().anyMatch(Registry::suppliesAnyService);
     admin.services().forEach(this::declare);
-    RouteReader reader = new RouteReader(compilation);
-    List<RouteDraft> drafts = new ArrayList<>(reader.read(file.get(catalog.routes())));
+    List<RouteDraft> drafts = new ArrayList<>(reader.read(file.get(catalog.routes()), Set.of()));
     List<RouteDraft> generated =
         compilation.all(RouteSource.class).stream()
             .flatMap(source -> source.routes().stream())
@@ -127,21 +132,38 @@ final class ConfigCompiler {
       }
     }
     Map<String, RouteDraft> overrides = new LinkedHashMap<>();
-    for (RouteDraft draft :
-        reader.read(admin.routes(catalog.route(), problems, compilation.meter(), costs))) {
-      overrides.put(
-          draft.id().text(),
-          admin.locked().contains(draft.id().text())
-              ? draft.behind(List.of(new LockedRoute()))
-              : draft);
-    }
+    reader
+        .read(admin.routes(catalog.route(), problems, compilation.meter(), costs), admin.locked())
+        .forEach(draft -> overrides.put(draft.id().text(), draft));
     drafts.replaceAll(draft -> requireNonNullElse(overrides.remove(draft.id().text()), draft));
     drafts.addAll(overrides.values());
+    // After routes are generated, which must not open a second way to these.
+    drafts.forEach(this::declareOwnService);
     if (anyIsSupplied) {
       servicesOf(drafts).forEach(service -> declare(service.text()));
       compilation.namedServices.forEach(this::declare);
     }
     return drafts;
+  }
+
+  private void declareOwnService(RouteDraft draft) {
+    List<Instance> instances = draft.action().ownInstances();
+    if (instances.isEmpty()) {
+      return;
+    }
+    RouteDraft.Written written = draft.action().service().orElseThrow();
+    String name = scopes.canonical(written.text());
+    compilation.meter().hold((long) ConfigCosts.INSTANCE * instances.size(), written.origin());
+    if (!services.getOrDefault(name, List.of()).isEmpty() && !ownServices.contains(name)) {
+      problems.error(
+          written.origin(),
+          written.key(),
+          "this makes a service with the route's name, and "
+              + Problem.quote(name)
+              + " has instances under services; give the route another id");
+    }
+    services.put(name, instances);
+    ownServices.add(name);
   }
 
   /** Says whether the service is new. */
@@ -167,7 +189,12 @@ final class ConfigCompiler {
           ScopedLookup service = new ScopedLookup(file, scopes.scope(name, "", ""));
           List<Source> sources =
               registries.stream()
-                  .flatMap(registry -> registry.sourceOf(service, called.contains(name)).stream())
+                  .flatMap(
+                      registry ->
+                          registry
+                              .sourceOf(
+                                  service, called.contains(name) && !ownServices.contains(name))
+                              .stream())
                   .toList();
           ServicePlan plan =
               new ServicePlan(listed, sources, IsolationPolicy.DEFAULT, PingPolicy.DEFAULT);

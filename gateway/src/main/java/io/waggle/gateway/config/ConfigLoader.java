@@ -92,8 +92,23 @@ public final class ConfigLoader {
       return new Loaded(null, problems.list(), referenced, ConfigFootprint.NONE);
     }
     Compilation compilation =
-        new Compilation(bound.values(), environment, problems, meter, referenced);
+        new Compilation(
+            bound.values(),
+            environment,
+            problems,
+            meter,
+            referenced,
+            documents.stream().map(document -> Path.of(document.name()).toAbsolutePath()).toList(),
+            bound.values().orElse(bound.catalog().routeDefaults(), Values.NONE));
     GatewayConfig config = new ConfigCompiler(bound.catalog(), compilation, admin, costs).compile();
+    // Mistakes leave routes out, and then only a foreign file is news.
+    if (config.routing().plans().isEmpty()
+        && (problems.errorCount() == 0 || bound.foreign().isPresent())) {
+      problems.warning(
+          documents.isEmpty() ? Origin.COMMAND_LINE : new Origin(documents.get(0).name(), 0),
+          "",
+          ForeignFormats.whyNoRoute(bound.foreign()));
+    }
     return new Loaded(
         problems.errorCount() == 0 ? config : null,
         problems.list(),
@@ -101,7 +116,7 @@ public final class ConfigLoader {
         new ConfigFootprint(meter.held(), compilation.bytesPerInstance));
   }
 
-  private record Bound(Catalog catalog, Values values) {}
+  private record Bound(Catalog catalog, Values values, Optional<String> foreign) {}
 
   /** Returns null where the values are not worth compiling. */
   private @Nullable Bound bind(
@@ -129,7 +144,7 @@ public final class ConfigLoader {
     }
     Values values = known.file().bind(keys, environment, problems, meter, costs);
     // With a file missing, checks across keys would blame the others for what it holds.
-    return whole ? new Bound(known, values) : null;
+    return whole ? new Bound(known, values, ForeignFormats.recognize(keys)) : null;
   }
 
   /** Plugins add keys and choices, so their folder is read ahead of everything else. */

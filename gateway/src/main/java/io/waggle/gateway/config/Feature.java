@@ -12,7 +12,12 @@ public interface Feature {
     return List.of();
   }
 
-  /** Returns its keys in an item of {@code routes}. */
+  /** Returns its keys that say what a route does. */
+  default List<Setting<?>> actionKeys() {
+    return List.of();
+  }
+
+  /** Returns its other keys of a route, which {@code routeDefaults} takes too. */
   default List<Setting<?>> routeKeys() {
     return List.of();
   }

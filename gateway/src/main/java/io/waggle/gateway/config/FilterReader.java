@@ -10,7 +10,16 @@ import java.util.List;
 @FunctionalInterface
 public interface FilterReader {
   /**
-   * Returns none unless the route uses the feature. A route that a feature generated has no keys.
+   * Returns none unless the route uses the feature. A route that a feature generated has only the
+   * defaults.
    */
   List<FilterPolicy> read(Values route, String routeId);
+
+  /**
+   * Whether its filter from {@code routeDefaults} also sees the error for a request that no route
+   * takes.
+   */
+  default boolean coversUnrouted() {
+    return false;
+  }
 }

@@ -60,15 +60,15 @@ public record GatewayConfig(
   }
 
   public Duration registryWait() {
-    return Duration.ofSeconds(values.get(GatewaySettings.REGISTRY_WAIT_SECONDS));
+    return values.get(GatewaySettings.REGISTRY_WAIT_SECONDS);
   }
 
   public Duration shutdownDelay() {
-    return Duration.ofSeconds(values.get(GatewaySettings.DELAY_SECONDS));
+    return values.get(GatewaySettings.DELAY_SECONDS);
   }
 
   public Duration drainTime() {
-    return Duration.ofSeconds(values.get(GatewaySettings.DRAIN_SECONDS));
+    return values.get(GatewaySettings.DRAIN_SECONDS);
   }
 
   /** Returns each value that was written, and then each default that applies. */

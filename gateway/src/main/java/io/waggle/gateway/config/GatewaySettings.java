@@ -8,11 +8,13 @@ import io.waggle.gateway.setting.FilePath;
 import io.waggle.gateway.setting.Section;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Units;
 import io.waggle.gateway.setting.ValueType;
 import io.waggle.gateway.setting.Values;
 import io.waggle.gateway.transport.ListenAddress;
 import io.waggle.gateway.transport.Network;
 import io.waggle.gateway.transport.TransportChoice;
+import java.time.Duration;
 import java.util.List;
 
 /** The keys under {@code gateway}. */
@@ -26,6 +28,9 @@ final class GatewaySettings {
   static final Setting<ListenAddress> LISTENER_ADDRESS =
       Setting.unset(
           "address", ADDRESS, "Where to listen. Port 0 lets the system choose.", REQUIRED);
+  static final Setting<String> LISTENER_NAME =
+      Setting.unset(
+          "name", Types.name(), "For a route's `match.listener`. Several listeners may share one.");
   static final Setting<Boolean> HALF_CLOSE =
       Setting.of(
           "halfClose",
@@ -38,7 +43,11 @@ final class GatewaySettings {
           "gateway.listeners",
           Types.nonEmptyListOf(
               Section.of(
-                  LISTENER_ADDRESS, HALF_CLOSE, TlsSettings.CERTIFICATES, TlsSettings.CLIENT_CA)),
+                  LISTENER_ADDRESS,
+                  LISTENER_NAME,
+                  HALF_CLOSE,
+                  TlsSettings.CERTIFICATES,
+                  TlsSettings.CLIENT_CA)),
           "Where clients connect. Default: one listener on "
               + DEFAULT_LISTENER
               + ". A change of addresses, of `halfClose`, or of which have TLS, needs a restart.");
@@ -74,7 +83,7 @@ final class GatewaySettings {
   static final Setting<List<Network>> TRUSTED_PROXIES =
       Setting.of(
           "gateway.trustedProxies",
-          Types.listOf(Types.parsed("an IP address or CIDR block", Network::parse)),
+          Types.listOf(HttpTypes.NETWORK),
           List.of(),
           "Peers that may speak for a client, in X-Forwarded-For and the like. From others, those"
               + " headers are dropped.");
@@ -90,30 +99,32 @@ final class GatewaySettings {
           "The folder that keeps the admin API's edits, one for each gateway. Default: `state`"
               + " beside the first file.",
           NEEDS_RESTART);
-  static final Setting<Integer> REGISTRY_WAIT_SECONDS =
+  static final Setting<Duration> REGISTRY_WAIT_SECONDS =
       Setting.of(
           "gateway.registryWaitSeconds",
-          Types.integer(0, 86_400),
-          10,
+          Units.seconds(0, 86_400),
+          Duration.ofSeconds(10),
           "How long readiness waits at the start for a source that does not answer.",
           NEEDS_RESTART);
 
   static final Setting<Integer> REQUEST_LINE_BYTES =
-      limit("requestLineBytes", 256, 1 << 20, 16 << 10, "A longer request line gets 414.");
+      limit(
+          "requestLineBytes",
+          Units.bytes(256, 1 << 20),
+          16 << 10,
+          "A longer request line gets 414.");
   static final Setting<Integer> HEADER_BYTES =
       limit(
           "headerBytes",
-          1024,
-          1 << 24,
+          Units.bytes(1024, 1 << 24),
           64 << 10,
           "A larger header block gets 431, or 502 if it comes from an instance.");
 
-  static final Setting<Integer> HEAD_SECONDS =
+  static final Setting<Duration> HEAD_SECONDS =
       limit(
           "headSeconds",
-          1,
-          MAX_SECONDS,
-          10,
+          Units.seconds(1, MAX_SECONDS),
+          Duration.ofSeconds(10),
           "Time to send a request's head, from its first byte or from connecting. Then 408.");
   static final Setting<Integer> CLIENT_CONNECTIONS =
       Setting.unset(
@@ -124,71 +135,63 @@ final class GatewaySettings {
   static final Setting<Integer> HTTP2_STREAMS =
       limit(
           "http2Streams",
-          1,
-          10_000,
+          Types.integer(1, 10_000),
           256,
           "Streams at once on one connection. Further ones are refused.");
   static final Setting<Integer> HTTP2_RESETS =
       limit(
           "http2ResetsIn10Seconds",
-          1,
-          1_000_000,
+          Types.integer(1, 1_000_000),
           1000,
           "A client that resets more streams loses its connection.");
-  static final Setting<Integer> IDLE_SECONDS =
+  static final Setting<Duration> IDLE_SECONDS =
       limit(
           "idleSeconds",
-          1,
-          MAX_SECONDS,
-          75,
+          Units.seconds(1, MAX_SECONDS),
+          Duration.ofSeconds(75),
           "A connection with no request under way is closed after this long.");
-  static final Setting<Integer> BODY_SILENCE_SECONDS =
+  static final Setting<Duration> BODY_SILENCE_SECONDS =
       limit(
           "bodySilenceSeconds",
-          1,
-          MAX_SECONDS,
-          300,
+          Units.seconds(1, MAX_SECONDS),
+          Duration.ofMinutes(5),
           "A request is cut off when no byte of either body moves for this long.");
   static final Setting<Integer> CONNECT_TIMEOUT_MILLIS =
       limit(
           "connectTimeoutMillis",
-          1,
-          600_000,
+          Units.millis(1, 600_000),
           3000,
           "A connection to an instance that takes longer has failed.");
   static final Setting<Integer> FILTER_MILLIS =
       limit(
           "filterMillis",
-          1,
-          600_000,
+          Units.millis(1, 600_000),
           10_000,
-          "A request gets 500 if one of its filters takes longer to decide.");
+          "A request gets 500 if a plugin's filter takes longer to decide.");
   static final Setting<Integer> CONNECTIONS_PER_INSTANCE =
       limit(
           "connectionsPerInstance",
-          1,
-          1_000_000,
+          Types.integer(1, 1_000_000),
           1024,
           "Further requests queue. Divided among the event loops, rounding up.");
   static final Setting<Integer> QUEUED_REQUESTS_PER_INSTANCE =
       limit(
           "queuedRequestsPerInstance",
-          0,
-          1_000_000,
+          Types.integer(0, 1_000_000),
           1024,
           "Further requests get 503. Divided among the event loops, rounding up.");
 
-  static final Setting<Integer> DELAY_SECONDS =
+  static final Setting<Duration> DELAY_SECONDS =
       Setting.of(
           "gateway.shutdown.delaySeconds",
-          Types.integer(0, MAX_SECONDS),
-          0,
+          Units.seconds(0, MAX_SECONDS),
+          Duration.ZERO,
           "How long serving goes on after SIGTERM, with readiness failing.");
-  static final Setting<Integer> DRAIN_SECONDS =
+  static final Setting<Duration> DRAIN_SECONDS =
       Setting.of(
           "gateway.shutdown.drainSeconds",
-          Types.integer(0, MAX_SECONDS),
-          30,
+          Units.seconds(0, MAX_SECONDS),
+          Duration.ofSeconds(30),
           "How long requests in flight have to finish after that.");
 
   static final List<Setting<?>> ALL =
@@ -219,9 +222,8 @@ final class GatewaySettings {
 
   private GatewaySettings() {}
 
-  private static Setting<Integer> limit(
-      String name, int min, int max, int byDefault, String description) {
-    return Setting.of(
-        "gateway.limits." + name, Types.integer(min, max), byDefault, description, NEEDS_RESTART);
+  private static <T> Setting<T> limit(
+      String name, ValueType<T> type, T byDefault, String description) {
+    return Setting.of("gateway.limits." + name, type, byDefault, description, NEEDS_RESTART);
   }
 }

@@ -8,6 +8,7 @@ import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.ValueType;
 import io.waggle.gateway.setting.Values;
 import io.waggle.gateway.transport.Fields;
+import io.waggle.gateway.transport.Network;
 import io.waggle.lb.instance.Endpoint;
 import java.net.URI;
 import java.net.URISyntaxException;
@@ -43,15 +44,17 @@ public final class HttpTypes {
   public static final ValueType<URI> SERVER =
       Types.parsed("a URL with http or https, and no path", HttpTypes::serverUrl);
 
+  public static final ValueType<Network> NETWORK =
+      Types.parsed("an IP address or CIDR block", Network::parse);
+
   private HttpTypes() {}
 
   /**
    * Returns the values of a key whose slot holds a header's name, and reports what is no such name.
    */
-  public static Map<String, String> headers(
-      Values values, Setting<String> setting, Problems problems) {
+  public static <T> Map<String, T> headers(Values values, Setting<T> setting, Problems problems) {
     Set<String> seen = new HashSet<>();
-    for (Value<String> header : values.named(setting).values()) {
+    for (Value<T> header : values.named(setting).values()) {
       if (!Fields.isToken(header.name())) {
         header.error(
             problems,

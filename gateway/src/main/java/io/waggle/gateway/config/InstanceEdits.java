@@ -9,7 +9,7 @@ import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.document.TooLargeException;
 import io.waggle.gateway.setting.Section;
 import io.waggle.gateway.setting.Setting;
-import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Units;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.Values;
 import io.waggle.lb.balancer.InstancePatch;
@@ -28,8 +28,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class InstanceEdits {
   private static final String PROPERTIES = "properties";
-  private static final Setting<Integer> TTL =
-      Setting.unset("ttlSeconds", Types.integer(1, 86_400), "How long a lease lasts.");
+  private static final Setting<Duration> TTL =
+      Setting.unset("ttlSeconds", Units.seconds(1, 86_400), "How long a lease lasts.");
   private static final Section INSTANCE = ServiceSettings.INSTANCE.and(List.of(TTL));
   private static final Section PATCH =
       Section.of(ServiceSettings.STATUS, ServiceSettings.WEIGHT, ServiceSettings.PROPERTIES);
@@ -51,7 +51,7 @@ public final class InstanceEdits {
     Values item = bind(INSTANCE, AdminLayer.withId(edit, problems), edit.key(), problems, meter);
     Instance instance =
         ServiceCompiler.instance(item.find(ServiceSettings.URL).orElseThrow().value(), item);
-    Optional<Duration> ttl = item.find(TTL).map(seconds -> Duration.ofSeconds(seconds.value()));
+    Optional<Duration> ttl = item.find(TTL).map(Value::value);
     return new Registration(
         instance, ttl, ConfigCosts.of(instance) + (ttl.isEmpty() ? edit.bytes() : 0));
   }

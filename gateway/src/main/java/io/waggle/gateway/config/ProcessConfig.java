@@ -11,7 +11,9 @@ import io.waggle.gateway.transport.TransportChoice;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
@@ -59,9 +61,9 @@ public record ProcessConfig(
         new Limits(
             file.get(GatewaySettings.REQUEST_LINE_BYTES),
             file.get(GatewaySettings.HEADER_BYTES),
-            Duration.ofSeconds(file.get(GatewaySettings.HEAD_SECONDS)),
-            Duration.ofSeconds(file.get(GatewaySettings.IDLE_SECONDS)),
-            Duration.ofSeconds(file.get(GatewaySettings.BODY_SILENCE_SECONDS)),
+            file.get(GatewaySettings.HEAD_SECONDS),
+            file.get(GatewaySettings.IDLE_SECONDS),
+            file.get(GatewaySettings.BODY_SILENCE_SECONDS),
             Duration.ofMillis(file.get(GatewaySettings.CONNECT_TIMEOUT_MILLIS)),
             Duration.ofMillis(file.get(GatewaySettings.FILTER_MILLIS)),
             file.find(GatewaySettings.CLIENT_CONNECTIONS)
@@ -80,6 +82,19 @@ public record ProcessConfig(
         file.orElse(GatewaySettings.EVENT_LOOPS, Runtime.getRuntime().availableProcessors()),
         file.get(GatewaySettings.TRANSPORT),
         limits);
+  }
+
+  /** Returns every listener in order, with its name or an empty one. */
+  static Map<Listener, String> listenerNames(Values file) {
+    Map<Listener, String> names = new LinkedHashMap<>();
+    file.orElse(GatewaySettings.LISTENERS, List.of())
+        .forEach(
+            item ->
+                listenerOf(item)
+                    .ifPresent(
+                        listener ->
+                            names.put(listener, item.orElse(GatewaySettings.LISTENER_NAME, ""))));
+    return names;
   }
 
   static Optional<Listener> listenerOf(Values item) {

@@ -5,21 +5,26 @@ import static java.util.Objects.requireNonNull;
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problem;
 import io.waggle.gateway.document.Problems;
+import io.waggle.gateway.pipeline.FilterPolicy;
 import io.waggle.gateway.pipeline.Forwarding;
 import io.waggle.gateway.pipeline.RoutePlan;
 import io.waggle.gateway.pipeline.Routing;
+import io.waggle.gateway.route.AccessRule;
 import io.waggle.gateway.route.Route;
 import io.waggle.gateway.route.RouteIndex;
 import io.waggle.gateway.route.UnreachableRoutes;
 import io.waggle.gateway.setting.DidYouMean;
+import io.waggle.gateway.setting.Setting;
+import io.waggle.gateway.setting.Value;
+import io.waggle.gateway.setting.Values;
 import io.waggle.gateway.transport.Listener;
 import io.waggle.gateway.transport.tls.ServerTls;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Supplier;
 
 /** Checks routes against each other and against the services, and compiles their actions. */
 final class RouteCompiler {
@@ -32,8 +37,11 @@ final class RouteCompiler {
   }
 
   Routing compile(
-      List<RouteDraft> drafts, Forwarding forwarding, Map<Listener, ServerTls> certificates) {
-    IdentityHashMap<Route, RoutePlan> plans = new IdentityHashMap<>();
+      List<RouteDraft> drafts,
+      List<FilterPolicy> unrouted,
+      Forwarding forwarding,
+      Map<Listener, ServerTls> certificates) {
+    Map<String, RoutePlan> plans = new HashMap<>();
     Map<String, RouteDraft.Written> ids = new HashMap<>();
     List<Route> routes = new ArrayList<>();
     for (RouteDraft draft : drafts) {
@@ -49,9 +57,16 @@ final class RouteCompiler {
                 + first.origin()
                 + "; give each route its own");
       }
-      RoutePlan plan = plan(draft);
-      plans.put(plan.route(), plan);
-      routes.add(plan.route());
+      List<Route> ways = waysOf(draft);
+      plans.put(
+          id.text(),
+          new RoutePlan(
+              ways.get(0),
+              draft.filters(),
+              draft.action().compile(id),
+              draft.definition(),
+              settingsOf(draft.keys())));
+      routes.addAll(ways);
     }
     RouteIndex index = new RouteIndex(routes);
     // A refused key leaves its route wider than meant, which would cast shadows that are not there.
@@ -72,26 +87,48 @@ final class RouteCompiler {
     }
     return new Routing(
         index,
-        index.routes().stream().map(route -> requireNonNull(plans.get(route))).toList(),
+        index.routes().stream()
+            .map(Route::id)
+            .distinct()
+            .map(id -> requireNonNull(plans.get(id)))
+            .toList(),
+        unrouted,
         forwarding,
         certificates);
   }
 
-  private RoutePlan plan(RouteDraft draft) {
+  private List<Route> waysOf(RouteDraft draft) {
     Origin origin = draft.id().origin();
     compilation.meter().hold(ConfigCosts.ROUTE, origin);
-    Route route =
-        new Route(
-            draft.id().text(),
-            origin,
-            draft.priority(),
-            draft.match(),
-            draft.action().service().map(this::checked).orElse(""),
-            List.copyOf(
-                draft.filters().stream().flatMap(filter -> filter.accessRule().stream()).toList()),
-            draft.filters().stream().anyMatch(filter -> filter.preflight().isPresent()));
-    return new RoutePlan(
-        route, draft.filters(), draft.action().compile(draft.id()), draft.definition());
+    String service = draft.action().service().map(this::checked).orElse("");
+    List<AccessRule> access =
+        List.copyOf(
+            draft.filters().stream().flatMap(filter -> filter.accessRule().stream()).toList());
+    boolean answersPreflights =
+        draft.filters().stream().anyMatch(filter -> filter.preflight().isPresent());
+    return draft.ways().stream()
+        .map(
+            way ->
+                new Route(
+                    draft.id().text(),
+                    origin,
+                    draft.keys().get(RouteSettings.PRIORITY),
+                    way.match(),
+                    way.rewrite(),
+                    service,
+                    access,
+                    answersPreflights))
+        .toList();
+  }
+
+  /** What a route does not show in its own lines. */
+  private static Supplier<List<Value<?>>> settingsOf(Values route) {
+    return () ->
+        route.all().stream()
+            .filter(
+                value ->
+                    RouteSettings.isInherited(value) || value.setting().is(Setting.Trait.EXPLAINED))
+            .toList();
   }
 
   private String checked(RouteDraft.Written written) {

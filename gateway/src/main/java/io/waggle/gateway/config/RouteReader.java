@@ -1,84 +1,103 @@
 package io.waggle.gateway.config;
 
-import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.pipeline.FilterPolicy;
-import io.waggle.gateway.route.Condition;
-import io.waggle.gateway.route.PathPattern;
-import io.waggle.gateway.route.RouteMatch;
-import io.waggle.gateway.setting.Value;
+import io.waggle.gateway.pipeline.LockedRoute;
 import io.waggle.gateway.setting.Values;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 
-/**
- * Reads the items of {@code routes}: the match here, and the rest through the features' readers.
- */
+/** Reads the items of {@code routes} over {@code routeDefaults}, through the features' readers. */
 final class RouteReader {
-  private final Problems problems;
+  /** A route's entry for each value that it inherits. */
+  private static final int INHERITED_BYTES = 100;
+
+  private final Compilation compilation;
+  private final Values defaults;
+  private final MatchReader matches;
   private final List<FilterReader> filters;
   private final List<ActionReader> actions;
 
   RouteReader(Compilation compilation) {
-    problems = compilation.problems();
+    this.compilation = compilation;
+    defaults = compilation.routeDefaults();
+    matches = new MatchReader(compilation);
     filters = compilation.all(FilterReader.class);
     actions = compilation.all(ActionReader.class);
   }
 
-  List<RouteDraft> read(List<Values> items) {
+  /** A route whose id is {@code locked} lets nobody in, and needs no action. */
+  List<RouteDraft> read(List<Values> items, Set<String> locked) {
     List<RouteDraft> drafts = new ArrayList<>();
     for (int i = 0; i < items.size(); i++) {
-      draft(items.get(i), "route-" + (i + 1)).ifPresent(drafts::add);
+      Values route = items.get(i).over(defaults);
+      compilation.meter().hold((long) INHERITED_BYTES * defaults.all().size(), route.origin());
+      String defaultId = "route-" + (i + 1);
+      RouteDraft.Written id =
+          route
+              .find(RouteSettings.ID)
+              .map(RouteDraft.Written::of)
+              .orElseGet(() -> new RouteDraft.Written(defaultId, route.place(), route.origin()));
+      List<FilterPolicy> own = filtersOf(route, id.text());
+      List<RouteDraft.Way> ways = matches.read(route);
+      boolean isLocked = locked.contains(id.text());
+      actionOf(route, id, isLocked)
+          .map(action -> new RouteDraft(id, ways, route, own, action, route::print))
+          .map(draft -> isLocked ? draft.behind(List.of(new LockedRoute())) : draft)
+          .ifPresent(drafts::add);
     }
     return drafts;
   }
 
   /** Gives a generated route the filters that apply to all. */
   RouteDraft complete(RouteDraft generated) {
-    return generated.behind(filtersOf(Values.NONE, generated.id().text()));
+    return generated.behind(filtersOf(generated.keys(), generated.id().text()));
   }
 
-  private Optional<RouteDraft> draft(Values route, String defaultId) {
-    RouteDraft.Written id =
-        route
-            .find(RouteSettings.ID)
-            .map(RouteDraft.Written::of)
-            .orElseGet(() -> new RouteDraft.Written(defaultId, route.place(), route.origin()));
-    List<FilterPolicy> own = filtersOf(route, id.text());
-    RouteMatch match = match(route);
-    return actions.stream()
-        .flatMap(reader -> reader.read(route, match.path()).stream())
-        .findFirst()
-        .map(
-            action ->
-                new RouteDraft(
-                    id, route.get(RouteSettings.PRIORITY), match, own, action, route::print));
+  /** Returns the default filters that also see a request which no route takes. */
+  List<FilterPolicy> unrouted() {
+    return filters.stream()
+        .filter(FilterReader::coversUnrouted)
+        .flatMap(reader -> reader.read(defaults, "").stream())
+        .toList();
+  }
+
+  private Optional<ActionReader.Draft> actionOf(
+      Values route, RouteDraft.Written id, boolean locked) {
+    List<ActionReader> chosen =
+        actions.stream().filter(action -> route.setsAny(action.keys())).toList();
+    if (chosen.size() == 1) {
+      return chosen.get(0).read().apply(route, id);
+    }
+    if (chosen.isEmpty() && locked) {
+      return Optional.of(unused -> LockedRoute.NO_ACTION);
+    }
+    if (chosen.isEmpty()) {
+      compilation
+          .problems()
+          .error(
+              route.origin(),
+              route.place() + "." + actions.get(0).name(),
+              "this key is missing; a route needs one of " + namesOf(actions, ", "));
+    } else {
+      compilation
+          .problems()
+          .error(
+              route.origin(),
+              route.place(),
+              "found " + namesOf(chosen, " and ") + "; a route takes only one of them");
+    }
+    return Optional.empty();
+  }
+
+  private static String namesOf(List<ActionReader> readers, String separator) {
+    return readers.stream().map(ActionReader::name).collect(Collectors.joining(separator));
   }
 
   private List<FilterPolicy> filtersOf(Values route, String id) {
     return List.copyOf(
         filters.stream().flatMap(reader -> reader.read(route, id).stream()).toList());
-  }
-
-  private RouteMatch match(Values route) {
-    route.excludeEachOther(RouteSettings.PATH, RouteSettings.PATH_REGEX, problems);
-    PathPattern path =
-        route
-            .find(RouteSettings.PATH_REGEX)
-            .<PathPattern>map(Value::value)
-            .orElseGet(() -> route.get(RouteSettings.PATH));
-    List<Condition> conditions = new ArrayList<>();
-    HttpTypes.headers(route, RouteSettings.HEADERS, problems)
-        .forEach((name, value) -> conditions.add(Condition.header(name, value)));
-    route
-        .asMap(RouteSettings.QUERY)
-        .forEach((name, value) -> conditions.add(Condition.query(name, value)));
-    return new RouteMatch(
-        route.get(RouteSettings.HOST),
-        path,
-        Set.copyOf(route.get(RouteSettings.METHODS)),
-        List.copyOf(conditions),
-        RouteMatch.NO_VERSION_SEGMENT);
   }
 }

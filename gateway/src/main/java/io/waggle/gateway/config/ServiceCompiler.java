@@ -16,7 +16,7 @@ import java.util.Set;
 import java.util.TreeMap;
 
 /** Compiles {@code services} into static instances. */
-final class ServiceCompiler {
+public final class ServiceCompiler {
   private ServiceCompiler() {}
 
   /** Returns every declared service, even one whose instances were refused. */
@@ -70,7 +70,7 @@ final class ServiceCompiler {
     return List.copyOf(instances);
   }
 
-  static Instance instance(Endpoint endpoint, Values item) {
+  public static Instance instance(Endpoint endpoint, Values item) {
     return new Instance(
         item.orElse(ServiceSettings.ID, endpoint.authority()),
         endpoint,

@@ -200,12 +200,14 @@ public final class TlsSettings {
     try (InputStream in = Files.newInputStream(path)) {
       return Optional.of(new String(in.readNBytes(MAX_PEM_BYTES), ISO_8859_1));
     } catch (IOException e) {
-      String reason =
-          e instanceof NoSuchFileException
-              ? "no such file"
-              : e instanceof AccessDeniedException ? "permission denied" : e.getMessage();
-      file.error(problems, "cannot read " + path + ": " + reason);
+      file.error(problems, "cannot read " + path + ": " + reasonOf(e));
       return Optional.empty();
     }
+  }
+
+  static String reasonOf(IOException e) {
+    return e instanceof NoSuchFileException
+        ? "no such file"
+        : e instanceof AccessDeniedException ? "permission denied" : String.valueOf(e.getMessage());
   }
 }

@@ -34,7 +34,8 @@ public interface FilterRequest {
   /**
    * Names the caller, for rate limits and later filters.
    *
-   * @param headers what the instance is told, as text. No filter can change these
+   * @param headers what the instance is told, as text. No later filter can change these, not even
+   *     by calling this
    */
   void authenticate(String caller, Map<String, String> headers);
 

@@ -1,5 +1,6 @@
 package io.waggle.gateway.extension;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 
@@ -21,6 +22,12 @@ public interface Settings {
   String secret(String key);
 
   int integer(String key, int byDefault, int min, int max);
+
+  /** Returns a time such as {@code 500ms} or {@code 30s}. A bare number is milliseconds. */
+  Duration duration(String key, Duration byDefault);
+
+  /** Returns a size such as {@code 64KB} or {@code 1MiB}. */
+  long bytes(String key, long byDefault);
 
   boolean flag(String key, boolean byDefault);
 

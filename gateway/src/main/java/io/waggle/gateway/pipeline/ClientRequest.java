@@ -8,14 +8,19 @@ import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpVersion;
 import io.waggle.gateway.extension.FilterRequest;
 import io.waggle.gateway.extension.Headers;
+import io.waggle.gateway.route.PathPattern;
+import io.waggle.gateway.route.Route;
 import io.waggle.gateway.route.RouteRequest;
 import io.waggle.gateway.route.SegmentText;
 import io.waggle.gateway.transport.HopByHop;
+import io.waggle.gateway.transport.HostName;
 import io.waggle.gateway.transport.client.RequestHead;
 import io.waggle.lb.extension.Request;
+import io.waggle.lb.instance.Endpoint;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
@@ -28,10 +33,9 @@ public final class ClientRequest implements FilterRequest, Request {
 
   private final ValidatedRequest received;
   private final String id;
-  private final Forwarding forwarding;
-  private final String peer;
-  private final boolean trustedPeer;
-  private final boolean tls;
+  private final Peer peer;
+  private final @Nullable Route route;
+  private @Nullable Endpoint instance;
   private boolean retry;
   private @Nullable MultiMap upstream;
 
@@ -41,24 +45,17 @@ public final class ClientRequest implements FilterRequest, Request {
   private static final class Changes {
     final Set<String> editedHeaders = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
     final Map<String, Object> attributes = new HashMap<>();
-    final Map<String, String> identity = new HashMap<>();
+    final Map<String, String> identity = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
     @Nullable String caller;
     long bodyLimit = Long.MAX_VALUE;
   }
 
-  ClientRequest(
-      ValidatedRequest received,
-      String id,
-      Forwarding forwarding,
-      String peer,
-      boolean trustedPeer,
-      boolean tls) {
+  /** {@code route} is null only for the error that says that there is none. */
+  ClientRequest(ValidatedRequest received, String id, Peer peer, @Nullable Route route) {
     this.received = received;
     this.id = id;
-    this.forwarding = forwarding;
     this.peer = peer;
-    this.trustedPeer = trustedPeer;
-    this.tls = tls;
+    this.route = route;
   }
 
   /** For a built-in filter that needs more than plugins get. */
@@ -68,6 +65,51 @@ public final class ClientRequest implements FilterRequest, Request {
 
   public RouteRequest routable() {
     return received.routable();
+  }
+
+  public String id() {
+    return id;
+  }
+
+  /** Returns the one of the route's paths that it has matched. */
+  public PathPattern pattern() {
+    return requireNonNull(route).match().path();
+  }
+
+  /**
+   * Returns the path after {@code stripPrefix} or {@code rewrite}, or throws {@link
+   * BadRequestException}.
+   */
+  public String rewrittenPath() {
+    return requireNonNull(route).rewrite().apply(routable().path());
+  }
+
+  /** Returns what {@code stripPrefix} has removed, normalized and with no closing slash. */
+  public String strippedPrefix() {
+    return routable().path().normalizedPrefix(requireNonNull(route).rewrite().strippedSegments());
+  }
+
+  /**
+   * Returns the host and port that the client has asked for, be it of a trusted proxy. May be
+   * empty.
+   */
+  public String publicAuthority() {
+    String told = told(ForwardingHeaders.HOST);
+    return HostName.of(told) == null ? received.authority() : told;
+  }
+
+  /** Returns the subject of the client's certificate, or empty. */
+  public String certificateSubject() {
+    return peer.certificateSubject().get();
+  }
+
+  /** Returns the instance that the response is from, or null if it is the gateway's own. */
+  public @Nullable Endpoint instance() {
+    return instance;
+  }
+
+  public void answeredBy(@Nullable Endpoint endpoint) {
+    instance = endpoint;
   }
 
   public RequestHead.Body framing() {
@@ -101,15 +143,22 @@ public final class ClientRequest implements FilterRequest, Request {
 
   @Override
   public String clientAddress() {
-    return trustedPeer ? forwarding.clientBehind(peer, routable().headers()) : peer;
+    return peer.trusted()
+        ? peer.forwarding().clientBehind(peer.address(), routable().headers(), false)
+        : peer.address();
   }
 
-  /** Whether the client came over TLS, to this gateway or to a trusted proxy. */
+  /**
+   * Like {@link #clientAddress}, but empty where a trusted proxy does not say who the client is.
+   */
+  public String exactClientAddress() {
+    return peer.addressBy(routable().headers());
+  }
+
+  /** Whether the client came over TLS, to a trusted proxy that says so, or else to this gateway. */
   public boolean isSecure() {
-    return tls
-        || (trustedPeer
-            && ForwardingHeaders.firstOf(routable().headers(), ForwardingHeaders.PROTO)
-                .equalsIgnoreCase("https"));
+    String told = told(ForwardingHeaders.PROTO);
+    return told.isEmpty() ? peer.tls() : told.equalsIgnoreCase("https");
   }
 
   @Override
@@ -128,7 +177,8 @@ public final class ClientRequest implements FilterRequest, Request {
 
   @Override
   public Headers upstreamHeaders() {
-    return new CheckedHeaders(upstream(), changes().editedHeaders::add);
+    return new CheckedHeaders(
+        upstream(), name -> changes().editedHeaders.add(name.replace('_', '-')));
   }
 
   @Override
@@ -142,8 +192,9 @@ public final class ClientRequest implements FilterRequest, Request {
     headers.forEach(
         (name, text) -> {
           String value = SegmentText.onTheWire(text).trim();
-          upstreamHeaders().set(name, value);
-          changes().identity.put(name, value);
+          CheckedHeaders.check(name, value);
+          changes().identity.putIfAbsent(name, value);
+          upstreamHeaders().set(name, requireNonNull(changes().identity.get(name)));
         });
   }
 
@@ -168,12 +219,12 @@ public final class ClientRequest implements FilterRequest, Request {
 
   /** Whether a filter has set or removed this header of the upstream request. */
   public boolean isEdited(String header) {
-    return changes != null && changes.editedHeaders.contains(header);
+    return changes != null && changes.editedHeaders.contains(header.replace('_', '-'));
   }
 
   /** Whether no client may send a header of this name. */
   public boolean isReserved(CharSequence header) {
-    return forwarding.isForged(header, false);
+    return peer.forwarding().isForged(header, false);
   }
 
   long bodyLimit() {
@@ -201,6 +252,10 @@ public final class ClientRequest implements FilterRequest, Request {
     upstream().set(name, value);
   }
 
+  private String told(CharSequence header) {
+    return peer.trusted() ? ForwardingHeaders.firstOf(routable().headers(), header) : "";
+  }
+
   private Changes changes() {
     if (changes == null) {
       changes = new Changes();
@@ -218,8 +273,9 @@ public final class ClientRequest implements FilterRequest, Request {
           upstream,
           name ->
               AsciiString.contentEqualsIgnoreCase(name, HOST)
-                  || forwarding.isForged(name, trustedPeer));
-      ForwardingHeaders.add(upstream, peer, tls, received.authority(), trustedPeer);
+                  || peer.forwarding().isForged(name, peer.trusted()));
+      ForwardingHeaders.add(
+          upstream, peer.address(), peer.tls(), received.authority(), peer.trusted());
       upstream.set(RequestIds.HEADER, id);
       if (received.version() == HttpVersion.HTTP_1_0) {
         upstream.remove(HttpHeaders.EXPECT);

@@ -1,5 +1,8 @@
 package io.waggle.gateway.pipeline;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandler;
@@ -10,6 +13,7 @@ import io.waggle.gateway.observe.RequestLog;
 import io.waggle.gateway.problem.ErrorCode;
 import io.waggle.gateway.problem.GatewayError;
 import io.waggle.gateway.problem.Grpc;
+import io.waggle.gateway.transport.MemoryLedger;
 import io.waggle.gateway.transport.server.ResponseWriter;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -23,6 +27,8 @@ final class ClientResponse {
   private final RequestLog log;
   private @Nullable ResponseFilters filters;
   private List<Map.Entry<String, String>> presetHeaders = List.of();
+  private @Nullable MemoryLedger ledger;
+  private boolean finishing;
   private boolean hasBody;
   private boolean hasRoom;
 
@@ -35,7 +41,8 @@ final class ClientResponse {
     return writer;
   }
 
-  void filterBy(List<RouteFilter> routeFilters, ClientRequest request) {
+  void filterBy(List<RouteFilter> routeFilters, ClientRequest request, MemoryLedger itsLedger) {
+    ledger = itsLedger;
     filters = new ResponseFilters(routeFilters, request, this::sendCopy);
   }
 
@@ -52,7 +59,7 @@ final class ClientResponse {
     log.answering(status);
     MultiMap head = beginHead(status, reason, headers);
     if (filters != null) {
-      filters.onHead(status, head);
+      filters.onHead(new ResponseHead(status, head, false, requireNonNull(ledger)));
       if (filters.transformsBody()) {
         head.remove(HttpHeaders.CONTENT_LENGTH);
       }
@@ -88,6 +95,7 @@ final class ClientResponse {
   /** Sends what the transformers still hold. */
   void finishBody() {
     if (filters != null) {
+      finishing = true;
       filters.finish();
     }
   }
@@ -128,12 +136,15 @@ final class ClientResponse {
             : error.describe(log.id(), headers);
     int status = grpc ? 200 : error.status();
     MultiMap head = beginHead(status, grpc ? "OK" : error.title(), headers);
+    byte[] content = body.getBytes();
     if (filters != null) {
-      filters.onError(status, head);
+      ResponseHead filtered = new ResponseHead(status, head, true, requireNonNull(ledger));
+      filters.onError(filtered);
+      content = requireNonNullElse(filtered.errorBody(), content);
     }
     log.answering(error.status());
     hasBody = writer.endHead();
-    send(Unpooled.wrappedBuffer(body.getBytes()));
+    send(Unpooled.wrappedBuffer(content));
     end(HttpHeaders.headers());
   }
 
@@ -158,7 +169,12 @@ final class ClientResponse {
   }
 
   private void sendCopy(ByteBuffer piece) {
-    hasRoom &= send(Unpooled.copiedBuffer(piece));
+    if (finishing) {
+      log.sent(piece.remaining());
+      writer.holdForEnd(Unpooled.copiedBuffer(piece));
+    } else {
+      hasRoom &= send(Unpooled.copiedBuffer(piece));
+    }
   }
 
   private boolean send(ByteBuf data) {

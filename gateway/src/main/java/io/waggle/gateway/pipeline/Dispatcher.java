@@ -63,9 +63,10 @@ final class Dispatcher {
     if (inbound == null) {
       return;
     }
+    RouteTable table = routing.get();
+    Peer peer = Peer.of(client, table.forwarding());
     RequestLog log =
-        new RequestLog(
-            observer, worker.ticker(), request, requestIds.of(request), client.address());
+        new RequestLog(observer, worker.ticker(), request, requestIds.of(request), peer.address());
     Exchange exchange = new Exchange(worker, request, client, inbound, log);
     try {
       GatewayError unreadable = unreadable(request);
@@ -75,32 +76,21 @@ final class Dispatcher {
         // A question about the server as a whole, which no route is (RFC 9110, 9.3.7).
         exchange.onAnswered(200, HttpHeaders.headers(), ByteBuffer.allocate(0));
       } else {
-        route(ValidatedRequest.read(request, client), client, exchange);
+        ValidatedRequest valid = ValidatedRequest.read(request, client, peer);
+        LiveRoute route = table.find(valid.routable());
+        ClientRequest routed =
+            new ClientRequest(valid, log.id(), peer, route == null ? null : route.route());
+        if (route == null) {
+          exchange.refuseUnrouted(table.unrouted(), routed);
+        } else {
+          exchange.serve(route, routed);
+        }
       }
     } catch (BadRequestException e) {
       exchange.fail(ErrorCode.BAD_REQUEST.error(String.valueOf(e.getMessage())));
     } catch (RuntimeException e) {
       exchange.crash(e);
     }
-  }
-
-  private void route(ValidatedRequest request, ClientConnection client, Exchange exchange) {
-    RouteTable table = routing.get();
-    LiveRoute route = table.find(request.routable());
-    if (route == null) {
-      exchange.fail(ErrorCode.NO_ROUTE.error());
-      return;
-    }
-    Forwarding forwarding = table.forwarding();
-    exchange.serve(
-        route,
-        new ClientRequest(
-            request,
-            exchange.log().id(),
-            forwarding,
-            client.address(),
-            client.isAmong(forwarding.trustedProxies()),
-            client.tls()));
   }
 
   private @Nullable GatewayError unreadable(HttpServerRequest request) {

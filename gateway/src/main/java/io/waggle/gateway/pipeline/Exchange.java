@@ -3,10 +3,8 @@ package io.waggle.gateway.pipeline;
 import static java.util.Objects.requireNonNull;
 
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
-import io.netty.handler.codec.http.HttpResponseStatus;
 import io.vertx.core.MultiMap;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpServerRequest;
@@ -26,6 +24,7 @@ import io.waggle.gateway.transport.server.ResponseWriter;
 import io.waggle.lb.plugin.ExtensionException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -47,6 +46,7 @@ final class Exchange
   private Action.@Nullable Run action;
   private long clientDeadline = Grpc.NO_DEADLINE;
   private java.util.concurrent.@Nullable Future<?> deadlineTimer;
+  private int answerBytes;
   private boolean ended;
 
   Exchange(
@@ -78,13 +78,18 @@ final class Exchange
     if (route.filters().isEmpty()) {
       onPassed();
     } else {
-      response.filterBy(route.filters(), routed);
+      response.filterBy(route.filters(), routed, worker.ledger());
       chain = new FilterChain(route.filters(), routed, worker, this);
       chain.run();
     }
     if (body != null && !ended) {
       body.holdUnlessSending();
     }
+  }
+
+  void refuseUnrouted(List<RouteFilter> filters, ClientRequest unrouted) {
+    response.filterBy(filters, unrouted, worker.ledger());
+    fail(ErrorCode.NO_ROUTE.error());
   }
 
   /** Ends the request after a fault in the gateway's own code. */
@@ -108,12 +113,15 @@ final class Exchange
 
   @Override
   public void onAnswered(int status, MultiMap headers, ByteBuffer content) {
-    if (status != 204) {
-      headers.set("Content-Length", String.valueOf(content.remaining()));
+    byte[] bytes = new byte[content.remaining()];
+    content.duplicate().get(bytes);
+    if (action != null) {
+      action.stop(false);
     }
-    begin(status, HttpResponseStatus.valueOf(status).reasonPhrase(), headers);
-    write(Unpooled.copiedBuffer(content));
-    end(HttpHeaders.headers());
+    answerBytes = bytes.length;
+    account().charge(answerBytes);
+    action = new FixedResponse(this, status, headers, bytes);
+    action.start();
   }
 
   @Override
@@ -303,6 +311,9 @@ final class Exchange
       return false;
     }
     ended = true;
+    if (answerBytes > 0) {
+      account().charge(-answerBytes);
+    }
     if (deadlineTimer != null) {
       deadlineTimer.cancel(false);
     }

@@ -9,6 +9,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The answer of {@code explain}, to which each step of a request adds its part. */
 public final class ExplainReport {
+  private static final int MAX_ITEMS = 100;
+
   private final JsonObject answer =
       JsonObject.of("filters", new JsonArray(), "candidates", new JsonArray());
   private boolean decided;
@@ -39,6 +41,12 @@ public final class ExplainReport {
       decided = true;
       answer.put("outcome", outcome);
     }
+  }
+
+  /** Says that the route's action answers by itself, and how. */
+  public void answer(String action, String says) {
+    answer.put("action", action).put("answer", says);
+    conclude(action);
   }
 
   public void refuse(ErrorCode code, String reason) {
@@ -73,7 +81,9 @@ public final class ExplainReport {
         "key",
         brief,
         "value",
-        value.print(),
+        value.print() instanceof List<?> items && items.size() > MAX_ITEMS
+            ? items.size() + " items"
+            : value.print(),
         "origin",
         value.origin().toString(),
         "writtenAs",

@@ -2,7 +2,6 @@ package io.waggle.gateway.pipeline;
 
 import static java.util.Objects.requireNonNullElse;
 
-import io.netty.util.NetUtil;
 import io.vertx.core.MultiMap;
 import io.vertx.core.http.HttpVersion;
 import io.vertx.core.json.JsonArray;
@@ -14,9 +13,12 @@ import io.waggle.gateway.route.NearMiss;
 import io.waggle.gateway.route.Route;
 import io.waggle.gateway.route.RouteRequest;
 import io.waggle.gateway.route.SegmentText;
+import io.waggle.gateway.transport.Listener;
 import io.waggle.gateway.transport.client.RequestHead;
 import io.waggle.lb.plugin.ExtensionException;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 
 /** Says where a request would go and why, with the code that traffic uses, and changes nothing. */
 public final class Explainer {
@@ -44,9 +46,10 @@ public final class Explainer {
         .headers()
         .forEach(header -> headers.add(header.getKey(), SegmentText.onTheWire(header.getValue())));
     String authority = requireNonNullElse(headers.get("host"), "");
+    Peer peer = peerOf(question, table.forwarding());
     RouteRequest routable =
         RouteRequest.of(
-            question.method(), authority, SegmentText.onTheWire(question.path()), headers);
+            question.method(), authority, SegmentText.onTheWire(question.path()), headers, peer);
     LiveRoute live = table.find(routable);
     if (live == null) {
       report
@@ -54,27 +57,47 @@ public final class Explainer {
           .refuse(ErrorCode.NO_ROUTE, "no route matches");
       return;
     }
-    Route route = live.plan().route();
-    report
-        .put("route", route.id())
-        .put("routeOrigin", route.origin().toString())
-        .put("service", route.service());
+    Route route = live.route();
+    report.put("route", route.id()).put("routeOrigin", route.origin().toString());
+    if (!route.service().isEmpty()) {
+      report.put("service", route.service());
+    }
     LISTS.forEach(report::list);
-    boolean trusted =
-        table.forwarding().trustedProxies().stream()
-            .anyMatch(network -> network.contains(question.clientIp()));
     ClientRequest request =
         new ClientRequest(
             new ValidatedRequest(authority, routable, HttpVersion.HTTP_1_1, RequestHead.Body.NONE),
             "explain",
-            table.forwarding(),
-            NetUtil.toAddressString(question.clientIp()),
-            trusted,
-            false);
+            peer,
+            route);
     live.filters().forEach(filter -> filter.explain(request, report));
     if (live.action() != null) {
       live.action().explain(request, report);
     }
+    report.addSettings(live.plan().settings().get());
+  }
+
+  /**
+   * Without a name, the listener is the first one, or for a whole URL the first with its scheme.
+   */
+  private static Peer peerOf(ExplainRequest question, Forwarding forwarding) {
+    Optional<Map.Entry<Listener, String>> listener =
+        forwarding.listenerNames().entrySet().stream()
+            .filter(
+                each ->
+                    question.listener().isEmpty()
+                        ? question.scheme().isEmpty()
+                            || each.getKey().tls() == question.scheme().equals("https")
+                        : each.getValue().equals(question.listener()))
+            .findFirst();
+    if (listener.isEmpty() && !question.listener().isEmpty()) {
+      throw new BadRequestException("No listener has the name " + question.listener() + ".");
+    }
+    return Peer.of(
+        forwarding,
+        question.clientIp(),
+        listener.map(each -> each.getKey().tls()).orElse(question.scheme().equals("https")),
+        listener.map(Map.Entry::getValue).orElse(""),
+        () -> "");
   }
 
   private static JsonArray nearest(RouteTable table, RouteRequest request) {

@@ -64,7 +64,9 @@ final class FilterChain {
   /** Stops waiting for a filter. The listener hears nothing more. */
   void cancel() {
     if (waiting != null) {
-      requireNonNull(timeout).clear();
+      if (timeout != null) {
+        timeout.clear();
+      }
       waiting.onDecision = null;
       waiting = null;
     }
@@ -116,7 +118,10 @@ final class FilterChain {
   private void waitFor(RouteFilter filter, CompletionStage<? extends Decision> stage) {
     if (waiting == null) {
       Duration limit = worker.limits().filterTimeout();
-      timeout = worker.timeouts().after(limit, () -> onTimeout(filter, limit));
+      timeout =
+          filter.needsTimeLimit()
+              ? worker.timeouts().after(limit, () -> onTimeout(filter, limit))
+              : null;
       waiting =
           new Wait(worker.executor(), (decision, failure) -> onDecision(filter, decision, failure));
     }

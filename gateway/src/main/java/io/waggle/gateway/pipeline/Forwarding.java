@@ -2,9 +2,12 @@ package io.waggle.gateway.pipeline;
 
 import io.netty.util.NetUtil;
 import io.vertx.core.MultiMap;
+import io.waggle.gateway.transport.Listener;
 import io.waggle.gateway.transport.Network;
 import java.net.InetAddress;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,13 +15,24 @@ import org.jspecify.annotations.Nullable;
  *
  * @param reservedHeaders those that instances take as the gateway's word, so that no client may
  *     send them
+ * @param listenerNames of all listeners, in order; empty for one that has none
  */
-public record Forwarding(List<Network> trustedProxies, List<String> reservedHeaders) {
-  static final Forwarding NONE = new Forwarding(List.of(), List.of());
+public record Forwarding(
+    List<Network> trustedProxies,
+    List<String> reservedHeaders,
+    Map<Listener, String> listenerNames) {
+  static final Forwarding NONE = new Forwarding(List.of(), List.of(), Map.of());
 
   public Forwarding {
     reservedHeaders =
         reservedHeaders.stream().map(name -> name.replace('_', '-')).distinct().toList();
+  }
+
+  /** A listener that has left the file goes on until a restart, and keeps its name. */
+  Forwarding after(Forwarding earlier) {
+    Map<Listener, String> names = new LinkedHashMap<>(listenerNames);
+    earlier.listenerNames.forEach(names::putIfAbsent);
+    return new Forwarding(trustedProxies, reservedHeaders, names);
   }
 
   /** Whether a client's header must not pass. Some servers take an underscore for a dash. */
@@ -36,14 +50,19 @@ public record Forwarding(List<Network> trustedProxies, List<String> reservedHead
   /**
    * Each trusted proxy answers for the address before its own; what a client claims is never
    * reached.
+   *
+   * @param exact whether to give empty, and not the last proxy, where that names no address
    */
-  String clientBehind(String trustedPeer, MultiMap headers) {
+  String clientBehind(String trustedPeer, MultiMap headers, boolean exact) {
     String[] hops = String.join(",", headers.getAll(ForwardingHeaders.FOR)).split(",", -1);
     String client = trustedPeer;
     for (int i = hops.length - 1; i >= 0; i--) {
+      if (hops[i].isBlank()) {
+        continue;
+      }
       InetAddress hop = addressIn(hops[i].strip());
       if (hop == null) {
-        break;
+        return exact ? "" : client;
       }
       client = NetUtil.toAddressString(hop);
       if (trustedProxies.stream().noneMatch(network -> network.contains(hop))) {

@@ -14,7 +14,7 @@ import java.util.stream.IntStream;
 final class ForwardingHeaders {
   static final CharSequence FOR = HttpHeaders.createOptimized("X-Forwarded-For");
   static final CharSequence PROTO = HttpHeaders.createOptimized("X-Forwarded-Proto");
-  private static final CharSequence HOST = HttpHeaders.createOptimized("X-Forwarded-Host");
+  static final CharSequence HOST = HttpHeaders.createOptimized("X-Forwarded-Host");
 
   /** A name that ends in a dash stands for all that begin so. */
   private static final List<String> NAMES =

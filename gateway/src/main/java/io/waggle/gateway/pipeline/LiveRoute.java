@@ -11,24 +11,35 @@ import org.jspecify.annotations.Nullable;
 /**
  * A route joined to its live state.
  *
+ * @param route the one of its hosts and paths that this stands for
  * @param action null for a preflight, which a filter answers
  */
 record LiveRoute(
-    RoutePlan plan, List<RouteFilter> filters, @Nullable Action action, RequestLog.Routed observed)
+    RoutePlan plan,
+    Route route,
+    List<RouteFilter> filters,
+    @Nullable Action action,
+    RequestLog.Routed observed)
     implements RouteView {
   static LiveRoute activate(RoutePlan plan, LiveState state) {
     Route route = plan.route();
     return new LiveRoute(
         plan,
+        route,
         List.copyOf(plan.filters().stream().map(filter -> filter.activate(state)).toList()),
         plan.action().activate(state),
         new RequestLog.Routed(
             route.id(), route.service(), state.keep(Counters.class, route.id(), Counters::new)));
   }
 
+  LiveRoute by(Route way) {
+    return route.equals(way) ? this : new LiveRoute(plan, way, filters, action, observed);
+  }
+
   LiveRoute forPreflight() {
     return new LiveRoute(
         plan,
+        route,
         plan.filters().stream().flatMap(filter -> filter.preflight().stream()).toList(),
         null,
         observed);

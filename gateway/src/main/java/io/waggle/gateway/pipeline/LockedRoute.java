@@ -1,5 +1,6 @@
 package io.waggle.gateway.pipeline;
 
+import io.vertx.core.http.HttpHeaders;
 import io.waggle.gateway.extension.Decision;
 import io.waggle.gateway.extension.FilterRequest;
 import io.waggle.gateway.problem.ErrorCode;
@@ -13,6 +14,22 @@ public final class LockedRoute implements FilterPolicy, RouteFilter, AccessRule 
       ErrorCode.UNAUTHORIZED
           .error("The route's access rules are not in force, so it lets nobody in.")
           .withHeader("WWW-Authenticate", "Bearer realm=\"waggle\"");
+
+  /** For a locked route that has no action of its own, since no request gets that far. */
+  public static final ActionPolicy NO_ACTION =
+      state ->
+          new Action() {
+            @Override
+            public Run prepare(ClientRequest request, ActionContext context) {
+              return new FixedResponse(
+                  context, REFUSAL.status(), HttpHeaders.headers(), new byte[0]);
+            }
+
+            @Override
+            public void explain(ClientRequest request, ExplainReport report) {
+              report.refuse(REFUSAL.code(), REFUSAL.detail());
+            }
+          };
 
   @Override
   public RouteFilter activate(LiveState state) {

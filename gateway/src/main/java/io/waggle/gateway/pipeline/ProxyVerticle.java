@@ -10,6 +10,7 @@ import io.waggle.gateway.observe.FailureLog;
 import io.waggle.gateway.observe.RequestObserver;
 import io.waggle.gateway.problem.ErrorCode;
 import io.waggle.gateway.problem.GatewayError;
+import io.waggle.gateway.transport.DateHeader;
 import io.waggle.gateway.transport.EventLoops;
 import io.waggle.gateway.transport.Limits;
 import io.waggle.gateway.transport.ListenAddress;
@@ -77,7 +78,8 @@ public final class ProxyVerticle extends VerticleBase {
             plane.hits(),
             ledger,
             plane.ticker(),
-            RandomSource.system());
+            RandomSource.system(),
+            new DateHeader());
     plane
         .acceptor()
         .register(
@@ -148,9 +150,8 @@ public final class ProxyVerticle extends VerticleBase {
       }
     }
     return new Clients.ListenerOptions(
-        requireNonNull(found).tls()
-            ? Optional.of(plane.routing().get().tlsOf(found))
-            : Optional.empty(),
+        requireNonNull(found),
+        found.tls() ? Optional.of(plane.routing().get().tlsOf(found)) : Optional.empty(),
         plane.halfClosing().contains(found));
   }
 

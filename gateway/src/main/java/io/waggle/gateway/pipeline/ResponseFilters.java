@@ -1,17 +1,14 @@
 package io.waggle.gateway.pipeline;
 
-import static java.util.Objects.requireNonNull;
-
-import io.vertx.core.MultiMap;
 import io.waggle.gateway.extension.BodyTransformer;
-import io.waggle.gateway.extension.FilterResponse;
-import io.waggle.gateway.extension.Headers;
 import io.waggle.lb.plugin.ExtensionException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -35,17 +32,17 @@ final class ResponseFilters {
   /**
    * Like all that runs a filter's code here, it throws {@link ExtensionException} if that fails.
    */
-  void onHead(int status, MultiMap headers) {
+  void onHead(ResponseHead head) {
     for (RouteFilter filter : filters) {
-      show(filter, status, headers);
+      show(filter, head);
     }
   }
 
   /** An error is the last resort, so a filter that fails on it is passed over. */
-  void onError(int status, MultiMap headers) {
+  void onError(ResponseHead head) {
     for (RouteFilter filter : filters) {
       try {
-        show(filter, status, headers);
+        show(filter, head);
       } catch (ExtensionException e) {
         LOG.debug("A filter failed on an error's response: {}", e.getMessage());
       }
@@ -81,23 +78,19 @@ final class ResponseFilters {
     }
   }
 
-  private void show(RouteFilter filter, int status, MultiMap headers) {
-    run(
-        filter,
-        () ->
-            filter.onResponse(
-                request,
-                new Head(
-                    status,
-                    CheckedHeaders.of(headers),
-                    transformer -> stages.add(new Stage(filter, requireNonNull(transformer))))));
+  private void show(RouteFilter filter, ResponseHead head) {
+    try {
+      run(filter, () -> filter.onResponse(request, head));
+    } finally {
+      head.takeTransformers().forEach(transformer -> stages.add(new Stage(filter, transformer)));
+    }
   }
 
   private void eachStage(BiConsumer<BodyTransformer, Consumer<ByteBuffer>> step) {
     for (int i = 0; i < stages.size(); i++) {
       Stage stage = stages.get(i);
       int next = i + 1;
-      run(stage.owner(), () -> step.accept(stage.transformer(), out -> pass(next, out)));
+      lendOutput(stage, next, out -> step.accept(stage.transformer(), out));
     }
   }
 
@@ -107,10 +100,30 @@ final class ResponseFilters {
       client.accept(piece);
     } else if (index < stages.size()) {
       Stage stage = stages.get(index);
+      lendOutput(
+          stage, index + 1, out -> stage.transformer().transform(piece.asReadOnlyBuffer(), out));
+    }
+  }
+
+  private void lendOutput(Stage stage, int next, Consumer<Consumer<ByteBuffer>> call) {
+    AtomicReference<@Nullable Thread> borrower = new AtomicReference<>(Thread.currentThread());
+    try {
       run(
           stage.owner(),
           () ->
-              stage.transformer().transform(piece.asReadOnlyBuffer(), out -> pass(index + 1, out)));
+              call.accept(
+                  piece -> {
+                    if (!Thread.currentThread().equals(borrower.get())) {
+                      LOG.warn(
+                          "The filter {} wrote to a body outside its transformer's call, and that"
+                              + " is lost",
+                          stage.owner().name());
+                      throw new IllegalStateException("out is only lent for the call");
+                    }
+                    pass(next, piece);
+                  }));
+    } finally {
+      borrower.set(null);
     }
   }
 
@@ -121,13 +134,5 @@ final class ResponseFilters {
           code.run();
           return true;
         });
-  }
-
-  private record Head(int status, Headers headers, Consumer<BodyTransformer> transformers)
-      implements FilterResponse {
-    @Override
-    public void transformBody(BodyTransformer transformer) {
-      transformers.accept(transformer);
-    }
   }
 }

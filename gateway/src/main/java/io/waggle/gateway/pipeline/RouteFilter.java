@@ -9,6 +9,14 @@ public interface RouteFilter extends HttpFilter {
     return getClass().getSimpleName();
   }
 
+  /**
+   * Whether {@code gateway.limits.filterMillis} has to bound it. Built-in filters keep their own
+   * time.
+   */
+  default boolean needsTimeLimit() {
+    return false;
+  }
+
   /** Says what it would do with the request. It uses up nothing and calls nobody. */
   default void explain(ClientRequest request, ExplainReport report) {}
 }

@@ -23,22 +23,34 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** All that a request needs from the configuration, as one immutable snapshot. */
 public final class RouteTable {
   private final Routing routing;
   private final LiveState state;
+  private final List<LiveRoute> routes;
   private final List<LiveRoute> byRank;
+  private final List<RouteFilter> unrouted;
+  private final Forwarding forwarding;
   private final Map<Listener, ServerTls> certificates;
 
-  private RouteTable(Routing routing, LiveState state, Map<Listener, ServerTls> earlier) {
+  private RouteTable(Routing routing, LiveState state, @Nullable RouteTable earlier) {
     this.routing = routing;
     this.state = state;
-    byRank = routing.plans().stream().map(plan -> LiveRoute.activate(plan, state)).toList();
+    routes = routing.plans().stream().map(plan -> LiveRoute.activate(plan, state)).toList();
+    Map<String, LiveRoute> byId =
+        routes.stream().collect(Collectors.toMap(LiveRoute::id, route -> route));
+    byRank =
+        routing.index().routes().stream()
+            .map(way -> requireNonNull(byId.get(way.id())).by(way))
+            .toList();
+    unrouted = routing.unrouted().stream().map(filter -> filter.activate(state)).toList();
+    forwarding = routing.forwarding().after(earlier == null ? Forwarding.NONE : earlier.forwarding);
     state.endActivation();
     // A listener that has left the file goes on until a restart, with the certificates that it had.
-    certificates = new HashMap<>(earlier);
+    certificates = new HashMap<>(earlier == null ? Map.of() : earlier.certificates);
     routing
         .certificates()
         .forEach(
@@ -49,7 +61,7 @@ public final class RouteTable {
 
   /** Returns the snapshot from before the first configuration. */
   public static RouteTable empty(Ticker ticker, Events events) {
-    return new RouteTable(Routing.NONE, new LiveState(ticker, events, Map.of()), Map.of());
+    return new RouteTable(Routing.NONE, new LiveState(ticker, events, Map.of()), null);
   }
 
   /** Returns a snapshot of the static instances alone, which contacts nothing. */
@@ -59,23 +71,23 @@ public final class RouteTable {
     Map<Target, Balancer> balancers =
         new InstanceCache(ticker, RandomSource.system(), events)
             .configure(services, routing.targets());
-    return new RouteTable(routing, new LiveState(ticker, events, balancers), Map.of());
+    return new RouteTable(routing, new LiveState(ticker, events, balancers), null);
   }
 
   /** Returns the snapshot that follows this one, given {@link LiveState#next} of its state. */
   public RouteTable next(Routing itsRouting, LiveState itsState) {
-    return new RouteTable(itsRouting, itsState, certificates);
+    return new RouteTable(itsRouting, itsState, this);
   }
 
   /** Returns the routes in match order. */
   public List<RouteView> routes() {
-    return Collections.unmodifiableList(byRank);
+    return Collections.unmodifiableList(routes);
   }
 
   /** Returns a new map of each route's counters. */
   public Map<String, Counters> counters() {
     Map<String, Counters> counters = new LinkedHashMap<>();
-    byRank.forEach(route -> counters.put(route.id(), route.observed().counters()));
+    routes.forEach(route -> counters.put(route.id(), route.observed().counters()));
     return counters;
   }
 
@@ -85,7 +97,7 @@ public final class RouteTable {
    */
   public List<ServiceCallView> callsOf(String service) {
     Map<Balancer, ServiceCallView> calls = new LinkedHashMap<>();
-    byRank.stream()
+    routes.stream()
         .filter(route -> route.service().equals(service))
         .forEach(
             route ->
@@ -115,7 +127,11 @@ public final class RouteTable {
   }
 
   Forwarding forwarding() {
-    return routing.forwarding();
+    return forwarding;
+  }
+
+  List<RouteFilter> unrouted() {
+    return unrouted;
   }
 
   RouteIndex index() {

@@ -12,15 +12,17 @@ import java.util.stream.Collectors;
 /**
  * The part of a configuration that requests go by.
  *
- * @param plans in the order of the index's routes
+ * @param plans one for each route, in match order
+ * @param unrouted the filters that see the error for a request which no route takes
  */
 public record Routing(
     RouteIndex index,
     List<RoutePlan> plans,
+    List<FilterPolicy> unrouted,
     Forwarding forwarding,
     Map<Listener, ServerTls> certificates) {
   public static final Routing NONE =
-      new Routing(new RouteIndex(List.of()), List.of(), Forwarding.NONE, Map.of());
+      new Routing(new RouteIndex(List.of()), List.of(), List.of(), Forwarding.NONE, Map.of());
 
   /** Returns what the routes ask of their services. */
   public Set<Target> targets() {

@@ -26,7 +26,7 @@ record ValidatedRequest(
       Pattern.compile("(?i)https?://([^/?]+)(.*)", Pattern.DOTALL);
 
   /** Reads a request, or throws {@link BadRequestException}. */
-  static ValidatedRequest read(HttpServerRequest request, ClientConnection client) {
+  static ValidatedRequest read(HttpServerRequest request, ClientConnection client, Peer peer) {
     MultiMap headers = request.headers();
     if (request.method().equals(HttpMethod.CONNECT)) {
       throw new BadRequestException("The gateway does not serve CONNECT.");
@@ -46,7 +46,7 @@ record ValidatedRequest(
     }
     return new ValidatedRequest(
         authority,
-        RouteRequest.of(request.method().name(), authority, target, headers),
+        RouteRequest.of(request.method().name(), authority, target, headers, peer),
         request.version(),
         http2 ? streamBody(request, client) : bodyOf(headers));
   }

@@ -39,8 +39,8 @@ public final class ConfigFiles {
     this.retrievers = paths.stream().map(path -> retriever(vertx, path, paths)).toList();
   }
 
-  public Path first() {
-    return paths.get(0);
+  public Optional<Path> first() {
+    return paths.stream().findFirst();
   }
 
   /** Reads the files. It never fails: what cannot be read is part of the result. */

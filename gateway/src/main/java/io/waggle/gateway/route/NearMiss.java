@@ -3,8 +3,9 @@ package io.waggle.gateway.route;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
-import java.util.Locale;
+import java.util.Set;
 import java.util.TreeSet;
 
 /**
@@ -17,6 +18,7 @@ public record NearMiss(Route route, List<String> failed, boolean pathMatches, in
 
   /** Returns the routes that come closest to taking {@code request}. It looks at every route. */
   public static List<NearMiss> nearest(RouteIndex index, RouteRequest request) {
+    Set<String> seen = new HashSet<>();
     return index.routes().stream()
         .map(route -> of(route, request))
         .sorted(
@@ -27,6 +29,7 @@ public record NearMiss(Route route, List<String> failed, boolean pathMatches, in
                     miss ->
                         -sharedStart(
                             miss.route.match().path().toString(), request.normalizedPath())))
+        .filter(miss -> seen.add(miss.route.id()))
         .limit(SHOWN)
         .toList();
   }
@@ -56,14 +59,7 @@ public record NearMiss(Route route, List<String> failed, boolean pathMatches, in
     }
     match.conditions().stream()
         .filter(condition -> !request.meets(condition))
-        .forEach(
-            condition ->
-                failed.add(
-                    condition.kind().name().toLowerCase(Locale.ROOT)
-                        + " "
-                        + condition.name()
-                        + " is not "
-                        + condition.text()));
+        .forEach(condition -> failed.add(condition.whyNot()));
     return new NearMiss(route, List.copyOf(failed), pathMatches, segments);
   }
 

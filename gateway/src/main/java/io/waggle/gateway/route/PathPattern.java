@@ -1,6 +1,8 @@
 package io.waggle.gateway.route;
 
 import java.util.List;
+import java.util.Map;
+import java.util.function.IntFunction;
 
 /** The paths that a route serves. */
 public sealed interface PathPattern permits PathTemplate, PathRegex {
@@ -9,6 +11,12 @@ public sealed interface PathPattern permits PathTemplate, PathRegex {
 
   /** Whether more segments may follow the prefix. */
   boolean openEnded();
+
+  /** Returns the names of its captures, each with its segment's index or its group's number. */
+  Map<String, Integer> captures();
+
+  /** Returns what it has captured of a path that it matches, by those numbers. */
+  IntFunction<String> capturedOf(RequestPath path);
 
   /**
    * One segment of a pattern.

@@ -1,8 +1,14 @@
 package io.waggle.gateway.route;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.google.re2j.Pattern;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 
 /** A regex over the whole normalized path, on an engine that takes linear time. */
 public record PathRegex(Pattern regex, List<Segment> prefix) implements PathPattern {
@@ -59,6 +65,23 @@ public record PathRegex(Pattern regex, List<Segment> prefix) implements PathPatt
       }
     }
     return false;
+  }
+
+  @Override
+  public Map<String, Integer> captures() {
+    Map<String, Integer> known = new TreeMap<>(regex.namedGroups());
+    IntStream.rangeClosed(1, regex.groupCount())
+        .forEach(group -> known.put(String.valueOf(group), group));
+    return known;
+  }
+
+  @Override
+  public IntFunction<String> capturedOf(RequestPath path) {
+    com.google.re2j.Matcher groups = regex.matcher(path.normalized());
+    if (!groups.matches()) {
+      throw new IllegalStateException("capturing from a path that the route does not match");
+    }
+    return group -> requireNonNullElse(groups.group(group), "");
   }
 
   @Override

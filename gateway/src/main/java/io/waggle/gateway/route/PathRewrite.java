@@ -8,14 +8,23 @@ public interface PathRewrite {
   /** Returns the upstream path, or throws {@link BadRequestException} if it would not be safe. */
   String apply(RequestPath path);
 
+  /** Returns how many leading segments it drops, if that is all that it does. */
+  default int strippedSegments() {
+    return 0;
+  }
+
   /** Drops leading segments. */
   static PathRewrite strip(int count) {
-    return count == 0
-        ? NONE
-        : path -> {
-          String rest = path.rawAfter(count);
-          return rest.isEmpty() ? "/" : rest;
-        };
+    return count == 0 ? NONE : new Strip(count);
+  }
+
+  /** See {@link #strip}. */
+  record Strip(int strippedSegments) implements PathRewrite {
+    @Override
+    public String apply(RequestPath path) {
+      String rest = path.rawAfter(strippedSegments);
+      return rest.isEmpty() ? "/" : rest;
+    }
   }
 
   /**

@@ -42,7 +42,9 @@ final class PathSpellings {
     RequestPath decoded = request.path().decodedFirst();
     if (decoded != null) {
       int other = search.applyAsInt(request.withPath(decoded));
-      if (other < rank && shareService(other, rank)) {
+      if (other < rank
+          && shareService(other, rank)
+          && !ranked.get(other).id().equals(ranked.get(rank).id())) {
         throw new BadRequestException(ONCE_DECODED);
       }
     }

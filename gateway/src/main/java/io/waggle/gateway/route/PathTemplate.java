@@ -2,6 +2,9 @@ package io.waggle.gateway.route;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.IntFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -62,6 +65,22 @@ public record PathTemplate(String text, List<Segment> prefix, boolean openEnded)
           "expected a path that a request can have. " + e.getMessage(), e);
     }
     throw new IllegalArgumentException("expected a path without . or .. segments");
+  }
+
+  @Override
+  public Map<String, Integer> captures() {
+    Map<String, Integer> known = new TreeMap<>();
+    for (int i = 0; i < prefix.size(); i++) {
+      if (prefix.get(i).variable() && !prefix.get(i).text().isEmpty()) {
+        known.put(prefix.get(i).text(), i);
+      }
+    }
+    return known;
+  }
+
+  @Override
+  public IntFunction<String> capturedOf(RequestPath path) {
+    return path::rawSegment;
   }
 
   boolean endsInSlash() {

@@ -2,13 +2,15 @@ package io.waggle.gateway.route;
 
 import io.vertx.core.http.HttpHeaders;
 import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 
 /**
  * A CORS preflight, matched as the request that it asks about: it names that one's headers, but has
- * no values.
+ * no values and no cookies.
  */
 public final class Preflight extends RouteRequest {
   public static final String REQUEST_METHOD = "access-control-request-method";
@@ -22,8 +24,9 @@ public final class Preflight extends RouteRequest {
         options.headers().get(REQUEST_METHOD),
         options.host(),
         options.path(),
-        options.query(),
-        options.headers());
+        options.target(),
+        options.headers(),
+        options.client());
     this.announced = announcedHeaders(options.headers().getAll(REQUEST_HEADERS));
     this.anyMethod = anyMethod;
   }
@@ -50,12 +53,17 @@ public final class Preflight extends RouteRequest {
 
   @Override
   boolean meets(Condition condition) {
-    return (condition.kind() == Condition.Kind.HEADER && announced.contains(condition.name()))
+    if (condition instanceof Condition.Equal equal) {
+      return equal.kind() == Condition.Kind.COOKIE
+          || (equal.kind() == Condition.Kind.HEADER && announced.contains(equal.name()))
+          || super.meets(condition);
+    }
+    return (condition instanceof Condition.HeaderRegex regex && announced.contains(regex.name()))
         || super.meets(condition);
   }
 
   @Override
-  Set<Condition> conditionsMet(Set<Condition> among) {
+  Collection<Condition.Equal> keys(Set<Condition.Equal> among, BitSet prefixLengths) {
     return among;
   }
 }

@@ -34,7 +34,7 @@ public final class RequestPath {
    *
    * @throws BadRequestException if it is malformed or hides a dot segment
    */
-  static RequestPath parse(String raw) {
+  public static RequestPath parse(String raw) {
     int slashes = 0;
     for (int i = 0; i < raw.length(); i++) {
       slashes += raw.charAt(i) == '/' ? 1 : 0;
@@ -111,7 +111,7 @@ public final class RequestPath {
   }
 
   /** Returns the path that regexes are matched against. */
-  String normalized() {
+  public String normalized() {
     return "/" + String.join("/", Arrays.asList(names).subList(0, size));
   }
 
@@ -139,7 +139,13 @@ public final class RequestPath {
         .toList();
   }
 
-  boolean endsInSlash() {
+  /** Returns the first segments as routes match them, with no closing slash. Empty for none. */
+  public String normalizedPrefix(int count) {
+    int end = Math.min(count, endsInSlash() ? size - 1 : size);
+    return end == 0 ? "" : "/" + String.join("/", Arrays.asList(names).subList(0, end));
+  }
+
+  public boolean endsInSlash() {
     return names[size - 1].isEmpty();
   }
 

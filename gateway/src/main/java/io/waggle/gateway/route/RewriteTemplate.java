@@ -1,15 +1,11 @@
 package io.waggle.gateway.route;
 
-import static java.util.Objects.requireNonNullElse;
-
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
 import java.util.function.IntFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 
 /**
  * A {@code rewrite}: text, {@code {name}} for a capture, and a closing {@code /**} for the rest.
@@ -62,19 +58,7 @@ final class RewriteTemplate implements PathRewrite {
   }
 
   private static int captureOf(String name, PathPattern pattern) {
-    Map<String, Integer> known = new TreeMap<>();
-    if (pattern instanceof PathRegex path) {
-      IntStream.rangeClosed(1, path.regex().groupCount())
-          .forEach(group -> known.put(String.valueOf(group), group));
-      known.putAll(path.regex().namedGroups());
-    } else {
-      for (int i = 0; i < pattern.prefix().size(); i++) {
-        PathPattern.Segment segment = pattern.prefix().get(i);
-        if (segment.variable() && !segment.text().isEmpty()) {
-          known.put(segment.text(), i);
-        }
-      }
-    }
+    Map<String, Integer> known = pattern.captures();
     Integer capture = known.get(name);
     if (capture == null) {
       throw new IllegalArgumentException(
@@ -88,8 +72,7 @@ final class RewriteTemplate implements PathRewrite {
 
   @Override
   public String apply(RequestPath path) {
-    IntFunction<String> captured =
-        pattern instanceof PathRegex regex ? groupsOf(regex, path) : path::rawSegment;
+    IntFunction<String> captured = pattern.capturedOf(path);
     StringBuilder result = new StringBuilder(texts.get(0));
     for (int i = 0; i < captures.size(); i++) {
       result.append(captured.apply(captures.get(i))).append(texts.get(i + 1));
@@ -100,12 +83,10 @@ final class RewriteTemplate implements PathRewrite {
     return checked(result.toString());
   }
 
-  private static IntFunction<String> groupsOf(PathRegex regex, RequestPath path) {
-    com.google.re2j.Matcher groups = regex.regex().matcher(path.normalized());
-    if (!groups.matches()) {
-      throw new IllegalStateException("rewriting a path that the route does not match");
-    }
-    return group -> requireNonNullElse(groups.group(group), "");
+  /** {@code rewrite: /**} strips the route's own segments. */
+  @Override
+  public int strippedSegments() {
+    return keepsRest && texts.equals(List.of("")) ? pattern.prefix().size() : 0;
   }
 
   /** A capture can end up as a dot segment: {@code /files(.*)} makes one of {@code /files..}. */

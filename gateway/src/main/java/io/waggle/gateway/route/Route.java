@@ -6,7 +6,8 @@ import java.util.List;
 import java.util.function.UnaryOperator;
 
 /**
- * What routing knows of a route.
+ * What routing knows of a route. One that lists several hosts, paths or listeners has one of these
+ * for each.
  *
  * @param service the one that serves its pages, or empty
  */
@@ -15,6 +16,7 @@ public record Route(
     Origin origin,
     int priority,
     RouteMatch match,
+    PathRewrite rewrite,
     String service,
     List<AccessRule> access,
     boolean answersPreflights) {

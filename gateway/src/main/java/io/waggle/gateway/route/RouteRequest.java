@@ -1,16 +1,21 @@
 package io.waggle.gateway.route;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 
 import io.netty.handler.codec.http.QueryStringDecoder;
+import io.netty.util.NetUtil;
 import io.vertx.core.MultiMap;
+import io.vertx.core.http.HttpHeaders;
 import io.waggle.gateway.transport.HostName;
-import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /** What routing knows of a request. */
@@ -18,17 +23,58 @@ public class RouteRequest {
   private final String method;
   private final String host;
   private final RequestPath path;
-  private final String query;
+  private final String target;
   private final MultiMap headers;
-  private @Nullable List<Condition> parameters;
-  private @Nullable String normalizedPath;
+  private final Client client;
+  private @Nullable Parsed parsed;
 
-  RouteRequest(String method, String host, RequestPath path, String query, MultiMap headers) {
+  /** Who is at the other end. */
+  public interface Client {
+    /** Stands in where there is no connection. */
+    Client NONE =
+        new Client() {
+          @Override
+          public String addressBy(MultiMap headers) {
+            return "";
+          }
+
+          @Override
+          public String listener() {
+            return "";
+          }
+        };
+
+    /**
+     * Returns the client's IP address, which a trusted proxy gives in the headers. Empty if it is
+     * not known.
+     */
+    String addressBy(MultiMap headers);
+
+    /** Returns the name of the listener that it came to, or empty. */
+    String listener();
+  }
+
+  /** What few routes ask for, so that other requests make none of it. */
+  private static final class Parsed {
+    @Nullable List<Condition.Equal> parameters;
+    @Nullable List<Condition.Equal> cookies;
+    @Nullable String normalizedPath;
+    byte @Nullable [] clientIp;
+  }
+
+  RouteRequest(
+      String method,
+      String host,
+      RequestPath path,
+      String target,
+      MultiMap headers,
+      Client client) {
     this.method = method;
     this.host = host;
     this.path = path;
-    this.query = query;
+    this.target = target;
     this.headers = headers;
+    this.client = client;
   }
 
   /**
@@ -38,7 +84,8 @@ public class RouteRequest {
    * @param target the path and query
    * @throws BadRequestException if either is malformed
    */
-  public static RouteRequest of(String method, String authority, String target, MultiMap headers) {
+  public static RouteRequest of(
+      String method, String authority, String target, MultiMap headers, Client client) {
     String host = authority.isEmpty() ? "" : HostName.of(authority);
     if (host == null) {
       throw new BadRequestException("The host is malformed.");
@@ -47,9 +94,8 @@ public class RouteRequest {
       throw new BadRequestException("The request target is not a path.");
     }
     int mark = target.indexOf('?');
-    String query = mark < 0 ? "" : target.substring(mark);
-    for (int i = 0; i < query.length(); i++) {
-      if (query.charAt(i) <= ' ') {
+    for (int i = mark < 0 ? target.length() : mark; i < target.length(); i++) {
+      if (target.charAt(i) <= ' ') {
         throw new BadRequestException("The query holds a space or a control character.");
       }
     }
@@ -57,8 +103,9 @@ public class RouteRequest {
         method,
         host,
         RequestPath.parse(mark < 0 ? target : target.substring(0, mark)),
-        query,
-        headers);
+        target,
+        headers,
+        client);
   }
 
   public String method() {
@@ -69,17 +116,19 @@ public class RouteRequest {
     return path;
   }
 
+  /** Returns the path and query as they were sent. */
+  public String target() {
+    return target;
+  }
+
   /** Returns the query with its question mark, or nothing. */
   public String query() {
-    return query;
+    int mark = target.indexOf('?');
+    return mark < 0 ? "" : target.substring(mark);
   }
 
   public String host() {
     return host;
-  }
-
-  RouteRequest withPath(RequestPath other) {
-    return new RouteRequest(method, host, other, query, headers);
   }
 
   public MultiMap headers() {
@@ -88,10 +137,56 @@ public class RouteRequest {
 
   /** Returns the path as routes match it. */
   public String normalizedPath() {
-    if (normalizedPath == null) {
-      normalizedPath = path.normalized();
+    Parsed known = parsed();
+    if (known.normalizedPath == null) {
+      known.normalizedPath = path.normalized();
     }
-    return normalizedPath;
+    return known.normalizedPath;
+  }
+
+  /** Returns the query's parameters, decoded. */
+  public List<Condition.Equal> parameters() {
+    Parsed known = parsed();
+    if (known.parameters == null) {
+      known.parameters =
+          pairs(
+              query().isEmpty() ? "" : query().substring(1),
+              "&",
+              (name, value) -> Condition.query(decode(name), decode(value)));
+    }
+    return known.parameters;
+  }
+
+  /** Returns the cookies, without quotes around their values. Each char is one byte. */
+  public List<Condition.Equal> cookies() {
+    Parsed known = parsed();
+    if (known.cookies == null) {
+      known.cookies =
+          pairs(
+              String.join(";", headers.getAll(HttpHeaders.COOKIE)),
+              ";",
+              (name, value) ->
+                  new Condition.Equal(Condition.Kind.COOKIE, name.trim(), unquoted(value.trim())));
+    }
+    return known.cookies;
+  }
+
+  Client client() {
+    return client;
+  }
+
+  byte[] clientIp() {
+    Parsed known = parsed();
+    if (known.clientIp == null) {
+      known.clientIp =
+          requireNonNullElse(
+              NetUtil.createByteArrayFromIpAddressString(client.addressBy(headers)), new byte[0]);
+    }
+    return known.clientIp;
+  }
+
+  RouteRequest withPath(RequestPath other) {
+    return new RouteRequest(method, host, other, target, headers, client);
   }
 
   boolean matches(PathRegex regex) {
@@ -99,46 +194,74 @@ public class RouteRequest {
   }
 
   boolean meets(Condition condition) {
-    return condition.kind() == Condition.Kind.HEADER
-        ? headers.contains(condition.name(), condition.value(), false)
-        : parameters().contains(condition);
+    return condition.isMetBy(this);
   }
 
   boolean hasMethodAmong(Set<String> methods) {
     return methods.contains(method);
   }
 
-  /** Returns at least those conditions {@code among} some that this request meets. */
-  Set<Condition> conditionsMet(Set<Condition> among) {
-    Set<Condition> met = new HashSet<>(parameters());
+  /** Returns at least those keys {@code among} some that this request has. */
+  Collection<Condition.Equal> keys(Set<Condition.Equal> among, BitSet prefixLengths) {
+    Set<Condition.Equal> keys = new HashSet<>(parameters());
+    keys.addAll(cookies());
+    keys.add(Condition.listener(client.listener()));
     headers.forEach(
-        (name, value) ->
-            met.add(new Condition(Condition.Kind.HEADER, name.toLowerCase(Locale.ROOT), value)));
-    return met;
+        (name, value) -> {
+          String lowerCase = name.toLowerCase(Locale.ROOT);
+          keys.add(new Condition.Equal(Condition.Kind.HEADER, lowerCase, value));
+          addPrefixes(Condition.Kind.HEADER_PREFIX, lowerCase, value, prefixLengths, keys);
+        });
+    if (!prefixLengths.isEmpty()) {
+      addPrefixes(
+          Condition.Kind.ADDRESS_PREFIX,
+          "",
+          Condition.ClientIn.bitsOf(clientIp()),
+          prefixLengths,
+          keys);
+    }
+    return keys;
   }
 
-  private List<Condition> parameters() {
-    if (parameters == null) {
-      parameters = new ArrayList<>();
-      for (int start = 1; start < query.length(); ) {
-        int end = query.indexOf('&', start);
-        String pair = query.substring(start, end < 0 ? query.length() : end);
-        int equals = pair.indexOf('=');
-        parameters.add(
-            equals < 0
-                ? Condition.query(decode(pair), "")
-                : Condition.query(
-                    decode(pair.substring(0, equals)), decode(pair.substring(equals + 1))));
-        start += pair.length() + 1;
-      }
+  private static void addPrefixes(
+      Condition.Kind kind, String name, String text, BitSet lengths, Set<Condition.Equal> keys) {
+    for (int length = lengths.nextSetBit(0);
+        length >= 0 && length <= text.length();
+        length = lengths.nextSetBit(length + 1)) {
+      keys.add(new Condition.Equal(kind, name, text.substring(0, length)));
     }
-    return parameters;
+  }
+
+  private Parsed parsed() {
+    if (parsed == null) {
+      parsed = new Parsed();
+    }
+    return parsed;
+  }
+
+  private static List<Condition.Equal> pairs(
+      String text, String separator, BiFunction<String, String, Condition.Equal> maker) {
+    return Arrays.stream(text.split(separator))
+        .filter(pair -> !pair.isEmpty())
+        .map(
+            pair -> {
+              int equals = pair.indexOf('=');
+              return equals < 0
+                  ? maker.apply(pair, "")
+                  : maker.apply(pair.substring(0, equals), pair.substring(equals + 1));
+            })
+        .toList();
+  }
+
+  private static String unquoted(String value) {
+    return value.length() > 1 && value.startsWith("\"") && value.endsWith("\"")
+        ? value.substring(1, value.length() - 1)
+        : value;
   }
 
   private static String decode(String component) {
     try {
-      return new String(
-          QueryStringDecoder.decodeComponent(component, ISO_8859_1).getBytes(ISO_8859_1), UTF_8);
+      return SegmentText.offTheWire(QueryStringDecoder.decodeComponent(component, ISO_8859_1));
     } catch (IllegalArgumentException e) {
       // A malformed escape is the instance's concern; here it is plain text.
       return component;

@@ -42,8 +42,13 @@ public final class SegmentText {
     return new String(text.getBytes(UTF_8), ISO_8859_1);
   }
 
+  /** Reads chars that are bytes as UTF-8. */
+  public static String offTheWire(String bytes) {
+    return new String(bytes.getBytes(ISO_8859_1), UTF_8);
+  }
+
   /** Escapes what may not stand in a path, and leaves slashes and existing escapes alone. */
-  static String escape(String text) {
+  public static String escape(String text) {
     StringBuilder escaped = new StringBuilder();
     for (char c : onTheWire(text).toCharArray()) {
       if (isPlain(c) || "/%;".indexOf(c) >= 0) {

@@ -1,7 +1,12 @@
 package io.waggle.gateway.route;
 
 import io.vertx.core.MultiMap;
+import java.util.BitSet;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
 
@@ -21,12 +26,20 @@ public final class UnreachableRoutes {
     List<Route> routes = index.routes();
     int deepest =
         routes.stream().mapToInt(route -> route.match().path().prefix().size()).max().orElse(0);
+    // A route with several hosts or paths is in the index once for each.
+    Set<String> reachable = new HashSet<>();
+    Map<String, Map.Entry<Route, Route>> shadowed = new LinkedHashMap<>();
     for (int rank = 0; rank < routes.size(); rank++) {
+      Route route = routes.get(rank);
       int winner = shadowOf(rank, index, deepest);
-      if (winner != rank) {
-        report.accept(routes.get(rank), routes.get(winner));
+      if (winner == rank) {
+        reachable.add(route.id());
+      } else {
+        shadowed.putIfAbsent(route.id(), Map.entry(route, routes.get(winner)));
       }
     }
+    shadowed.keySet().removeAll(reachable);
+    shadowed.values().forEach(pair -> report.accept(pair.getKey(), pair.getValue()));
   }
 
   private static int shadowOf(int rank, RouteIndex index, int deepest) {
@@ -69,7 +82,12 @@ public final class UnreachableRoutes {
   private static RouteRequest probe(RouteMatch match, String method, String path) {
     String host = match.host().tier() == 0 ? match.host().name() : ANYTHING + match.host().name();
     return new RouteRequest(
-        method, host, RequestPath.parse(path), "", MultiMap.caseInsensitiveMultiMap()) {
+        method,
+        host,
+        RequestPath.parse(path),
+        path,
+        MultiMap.caseInsensitiveMultiMap(),
+        RouteRequest.Client.NONE) {
       @Override
       boolean matches(PathRegex regex) {
         return regex.equals(match.path());
@@ -81,8 +99,8 @@ public final class UnreachableRoutes {
       }
 
       @Override
-      Set<Condition> conditionsMet(Set<Condition> among) {
-        return Set.copyOf(match.conditions());
+      Collection<Condition.Equal> keys(Set<Condition.Equal> among, BitSet prefixLengths) {
+        return match.conditions().stream().flatMap(condition -> condition.keys().stream()).toList();
       }
     };
   }

@@ -25,9 +25,11 @@ import io.waggle.lb.memory.MemoryBudget;
 import io.waggle.lb.memory.TableKeeper;
 import io.waggle.lb.time.RandomSource;
 import io.waggle.lb.time.Ticker;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -76,8 +78,13 @@ public final class Gateway implements AutoCloseable {
             new StateFile(
                 config
                     .stateDir()
-                    .orElseGet(
-                        () -> source.files().first().toAbsolutePath().resolveSibling("state"))),
+                    .or(
+                        () ->
+                            source
+                                .files()
+                                .first()
+                                .map(file -> file.toAbsolutePath().resolveSibling("state")))
+                    .orElseGet(Gateway::temporaryStateDir)),
             live,
             reloads::reconsider);
     editor = new LiveEditor(changes, stored, live, balancing, configMemory, events, ticker);
@@ -117,6 +124,13 @@ public final class Gateway implements AutoCloseable {
       gateway.close();
       throw e;
     }
+  }
+
+  /**
+   * With no file, edits are not meant to outlast the process. The folder is made by the first one.
+   */
+  private static Path temporaryStateDir() {
+    return Path.of(System.getProperty("java.io.tmpdir"), "waggle-" + UUID.randomUUID());
   }
 
   private void open(ConfigSource source) {

@@ -124,7 +124,7 @@ final class SuspendedEdits {
       return fitting;
     }
     JsonObject bare = route.copy();
-    bare.fieldNames().removeIf(key -> !key.matches("id|priority|service|match(\\..*)?"));
+    bare.fieldNames().removeIf(key -> !key.matches("id|priority|match(\\..*)?"));
     for (JsonObject keys : List.of(route, bare)) {
       Edit standIn = new Edit(refused.key(), keys);
       LiveConfig.Checked locked =

@@ -13,6 +13,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Gives each key of one section its setting and its typed value. */
 final class Binder {
@@ -21,7 +22,10 @@ final class Binder {
 
   private static final int VALUE_BYTES = 120;
 
+  private static final Setting<Boolean> SWITCH = Setting.unset("switch", Types.bool(), "");
+
   private final Section section;
+  private final Set<String> off = new HashSet<>();
   private final Reading reading;
   private final String path;
   private final Map<Setting<?>, Map<String, Value<?>>> values = new LinkedHashMap<>();
@@ -41,6 +45,9 @@ final class Binder {
     Map<Section.Match, List<Node.Field>> mapEntries = new LinkedHashMap<>();
     for (Keys.Entry entry : entries) {
       Section.Match match = section.match(entry);
+      if (bindsAsSwitch(entry, match)) {
+        continue;
+      }
       if (match != null && !match.entry().isEmpty()) {
         mapEntries
             .computeIfAbsent(
@@ -71,7 +78,27 @@ final class Binder {
                 values.getOrDefault(names.getKey(), Map.of()).size() == names.getValue().size());
     // Most settings have one value, for which a hash table would double the cost.
     values.replaceAll((setting, named) -> named.size() == 1 ? Map.copyOf(named) : named);
-    return new Values(values, faulty, List.copyOf(unknown), origin, path);
+    return new Values(values, faulty, List.copyOf(unknown), Set.copyOf(off), origin, path);
+  }
+
+  /** Takes {@code auth: false}, and {@code compression: true} for {@code compression: {}}. */
+  private boolean bindsAsSwitch(Keys.Entry entry, Section.@Nullable Match match) {
+    if (!(entry.value() instanceof Node.Scalar)
+        || !(match == null
+            ? section.isSwitchable(entry.key())
+            : match.setting().is(Setting.Trait.SWITCHABLE))) {
+      return false;
+    }
+    Boolean on = SWITCH.type().read(entry.value(), reading.of(SWITCH, "", entry.key()).quietly());
+    Setting<?> declaration = section.declarationAt(entry.key());
+    if (Boolean.FALSE.equals(on)) {
+      return off.add(entry.key());
+    }
+    if (on != null && declaration != null) {
+      bind(declaration, "", entry);
+      return true;
+    }
+    return false;
   }
 
   /** It is kept as it was written, and printing it expands its aliases. */

@@ -46,7 +46,39 @@ public final class JsonSchemaWriter {
         root.put("required", root.getJsonArray("required", new JsonArray()).add(pattern.before()));
       }
     }
+    allowSwitches(root, "", section);
+    if (!section.oneNeeded().isEmpty()) {
+      // Some name must fit, be it dotted or a merge.
+      String pattern = "^(<<|" + String.join("|", section.oneNeeded()) + ")(\\.|$)";
+      root.put(
+          "not",
+          JsonObject.of(
+              "type",
+              "object",
+              "propertyNames",
+              JsonObject.of("not", JsonObject.of("pattern", pattern))));
+    }
     return root;
+  }
+
+  private static void allowSwitches(JsonObject schema, String path, Section section) {
+    schema
+        .getJsonObject(PROPERTIES, new JsonObject())
+        .fieldNames()
+        .forEach(
+            name -> {
+              JsonObject child = schema.getJsonObject(PROPERTIES).getJsonObject(name);
+              if (section.isSwitchable(path + name)) {
+                allowBoolean(child);
+                allowSwitches(child, path + name + ".", section);
+              }
+            });
+  }
+
+  private static void allowBoolean(JsonObject schema) {
+    if (schema.getValue("type") instanceof JsonArray types && !types.contains("boolean")) {
+      types.add("boolean");
+    }
   }
 
   private static JsonObject descend(JsonObject from, String base, String key, Section section) {
@@ -75,6 +107,9 @@ public final class JsonSchemaWriter {
       if (setting.pattern().hasSlot() && setting.pattern().after().isEmpty()) {
         schema.getJsonArray("type").add("object");
       }
+    }
+    if (setting.is(Setting.Trait.SWITCHABLE)) {
+      allowBoolean(schema);
     }
     schema.put("description", setting.description());
     setting.byDefault().ifPresent(value -> schema.put("default", value.print()));

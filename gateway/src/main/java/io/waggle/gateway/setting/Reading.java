@@ -27,6 +27,10 @@ public record Reading(
     return new Reading(nestedKey, secret, placeholders, problems, meter, costs, setting);
   }
 
+  Reading quietly() {
+    return new Reading(key, secret, placeholders, new Problems(), meter, costs, setting);
+  }
+
   Reading of(Setting<?> nested, String name, String nestedKey) {
     return new Reading(
         nestedKey, secret || nested.isSecret(name), placeholders, problems, meter, costs, nested);

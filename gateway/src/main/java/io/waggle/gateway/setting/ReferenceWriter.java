@@ -22,7 +22,9 @@ public final class ReferenceWriter {
     for (Setting<?> setting :
         settings.stream().filter(each -> !each.description().isEmpty()).toList()) {
       String value =
-          itemsOf(setting).isPresent() ? "a list; see below" : setting.type().description();
+          itemsOf(setting).isPresent()
+              ? "a list; see below"
+              : setting.type() instanceof Section ? "keys" : setting.type().description();
       String byDefault =
           setting.is(Setting.Trait.REQUIRED)
               ? "required"

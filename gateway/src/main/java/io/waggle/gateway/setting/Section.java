@@ -24,6 +24,9 @@ public final class Section implements ValueType<Values> {
   private final Map<String, Setting<?>> byExactKey = new HashMap<>();
   private final List<Setting<?>> slotted;
   private final List<Setting<?>> maps;
+  private final List<Setting<?>> groups;
+  private final List<Setting<?>> switchable;
+  private final List<String> oneNeeded;
 
   /**
    * A setting that a key belongs to, the name in its slot, and for an entry of a map its own name.
@@ -36,6 +39,17 @@ public final class Section implements ValueType<Values> {
    * @param strict the keys for which being unknown is an error and not a warning
    */
   public Section(List<Setting<?>> settings, Predicate<String> strict) {
+    this(settings, strict, List.of(), List.of());
+  }
+
+  private Section(
+      List<Setting<?>> settings,
+      Predicate<String> strict,
+      List<Setting<?>> switchable,
+      List<String> oneNeeded) {
+    this.oneNeeded = oneNeeded;
+    this.switchable = switchable;
+    groups = settings.stream().filter(setting -> setting.type() instanceof Section).toList();
     this.settings = List.copyOf(settings);
     this.strict = strict;
     for (Setting<?> setting : settings) {
@@ -58,8 +72,29 @@ public final class Section implements ValueType<Values> {
     return new Section(List.of(settings), key -> true);
   }
 
+  /**
+   * Makes a strict section in which {@code false} turns off any heading of the {@code inherited}
+   * keys.
+   */
+  public static Section inheriting(List<Setting<?>> settings, List<Setting<?>> inherited) {
+    return new Section(settings, key -> true, inherited, List.of());
+  }
+
   public Section and(List<Setting<?>> more) {
-    return new Section(Stream.concat(settings.stream(), more.stream()).toList(), strict);
+    return new Section(
+        Stream.concat(settings.stream(), more.stream()).toList(), strict, switchable, oneNeeded);
+  }
+
+  /**
+   * Tells editors and messages that one of these keys must be there. Whoever reads the values
+   * checks it.
+   */
+  public Section needingOneOf(List<String> keys) {
+    return new Section(settings, strict, switchable, keys);
+  }
+
+  List<String> oneNeeded() {
+    return oneNeeded;
   }
 
   /** Reads the keys of whole files. Top-level {@code x-} keys are the user's own. */
@@ -101,9 +136,18 @@ public final class Section implements ValueType<Values> {
 
   @Nullable Match match(Keys.Entry entry) {
     Setting<?> exact = byExactKey.get(entry.key());
+    if (exact != null && groups.contains(exact) && entry.value().holdsNothing()) {
+      return null;
+    }
     if (exact != null
         && (entry.value().holdsNothing() || !(exact.type() instanceof Types.DeclarationType))) {
       return new Match(exact, "", "");
+    }
+    for (Setting<?> group : groups) {
+      String prefix = group + ".";
+      if (entry.key().startsWith(prefix)) {
+        return new Match(group, "", entry.key().substring(prefix.length()));
+      }
     }
     for (Setting<?> setting : maps) {
       String key = entry.key();
@@ -124,6 +168,16 @@ public final class Section implements ValueType<Values> {
       }
     }
     return null;
+  }
+
+  boolean isSwitchable(String heading) {
+    return switchable.stream().anyMatch(setting -> setting.toString().startsWith(heading + "."));
+  }
+
+  /** Returns the setting by which a heading alone turns something on, or null. */
+  @Nullable Setting<?> declarationAt(String heading) {
+    Setting<?> setting = byExactKey.get(heading);
+    return setting != null && setting.type() instanceof Types.DeclarationType ? setting : null;
   }
 
   public List<Setting<?>> settings() {
@@ -165,7 +219,7 @@ public final class Section implements ValueType<Values> {
             .filter(setting -> setting.is(Setting.Trait.REQUIRED))
             .findFirst()
             .orElse(settings.get(0));
-    return "keys, as in {" + example + ": ...}";
+    return "keys, as in {" + (oneNeeded.isEmpty() ? example : oneNeeded.get(0)) + ": ...}";
   }
 
   @Override

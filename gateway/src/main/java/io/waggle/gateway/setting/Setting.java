@@ -15,6 +15,8 @@ public final class Setting<T> {
   private final String description;
   private final Optional<Value<T>> byDefault;
   private final Set<Trait> traits;
+  private final String choice;
+  private final String alternative;
 
   /** What else there is to know about a setting. */
   public enum Trait {
@@ -34,7 +36,14 @@ public final class Setting<T> {
     /** Text that is matched as a quoted regex. */
     QUOTED_REGEX,
     /** A file that is not held in memory. */
-    UNREAD_FILE
+    UNREAD_FILE,
+    /**
+     * A key of a route that has no line of its own in {@code explain}, and so is listed as a
+     * setting.
+     */
+    EXPLAINED,
+    /** A route can write {@code false} for it, to do without the default. Every heading can. */
+    SWITCHABLE
   }
 
   private Setting(
@@ -42,7 +51,11 @@ public final class Setting<T> {
       ValueType<T> type,
       String description,
       @Nullable T defaultValue,
-      Set<Trait> traits) {
+      Set<Trait> traits,
+      String choice,
+      String alternative) {
+    this.choice = choice;
+    this.alternative = alternative;
     this.pattern = pattern;
     this.type = type;
     this.description = description;
@@ -56,18 +69,40 @@ public final class Setting<T> {
   /** Declares a setting with a default. */
   public static <T> Setting<T> of(
       String key, ValueType<T> type, T defaultValue, String description, Trait... traits) {
-    return new Setting<>(KeyPattern.parse(key), type, description, defaultValue, Set.of(traits));
+    return new Setting<>(
+        KeyPattern.parse(key), type, description, defaultValue, Set.of(traits), "", "");
   }
 
   /** Declares a setting without a fixed default. */
   public static <T> Setting<T> unset(
       String key, ValueType<T> type, String description, Trait... traits) {
-    return new Setting<>(KeyPattern.parse(key), type, description, null, Set.of(traits));
+    return new Setting<>(KeyPattern.parse(key), type, description, null, Set.of(traits), "", "");
   }
 
   /** Declares a heading, so that {@link Values#refuseEmpty} can tell an empty one from none. */
   public static Setting<Boolean> heading(String key) {
     return unset(key, Types.declaration(), "");
+  }
+
+  /**
+   * Makes it part of one alternative of a choice. A route that writes another inherits nothing of
+   * this one.
+   */
+  public Setting<T> asAlternative(String ofChoice, String name) {
+    return new Setting<>(
+        pattern,
+        type,
+        description,
+        byDefault.map(Value::value).orElse(null),
+        traits,
+        ofChoice,
+        name);
+  }
+
+  boolean excludes(Setting<?> other) {
+    return !choice.isEmpty()
+        && choice.equals(other.choice)
+        && !alternative.equals(other.alternative);
   }
 
   public boolean is(Trait trait) {

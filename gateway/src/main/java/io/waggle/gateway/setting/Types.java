@@ -10,6 +10,7 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The types that settings are declared with. */
@@ -78,12 +79,20 @@ public final class Types {
     return whole(min, max, Long::intValue);
   }
 
-  public static ValueType<Integer> positive() {
-    return integer(1, Integer.MAX_VALUE);
+  public static ValueType<Integer> integerAmong(List<Integer> choices) {
+    return new ScalarType<>(
+        "one of " + choices.stream().map(String::valueOf).collect(Collectors.joining(", ")),
+        text -> {
+          int value = parse(integer(Integer.MIN_VALUE, Integer.MAX_VALUE), text);
+          return require(choices.contains(value), value);
+        },
+        value -> value,
+        JsonObject.of(
+            "type", JsonArray.of("integer", "string"), "examples", new JsonArray(choices)));
   }
 
-  public static ValueType<Long> byteCount() {
-    return whole(0, 1L << 50, count -> count);
+  public static ValueType<Integer> positive() {
+    return integer(1, Integer.MAX_VALUE);
   }
 
   private static <T> ValueType<T> whole(long min, long max, Function<Long, T> narrow) {
@@ -133,6 +142,11 @@ public final class Types {
   /** For a list whose being empty is more likely a slip than a wish. */
   public static <T> ValueType<List<T>> nonEmptyListOf(ValueType<T> item) {
     return new ListType<>(item, false);
+  }
+
+  /** One value, or a list that is not empty. A text is always one value, commas and all. */
+  public static <T> ValueType<List<T>> oneOrMore(ValueType<T> item) {
+    return new OneOrMoreType<>(item);
   }
 
   public static <T> ValueType<Map<String, T>> mapOf(ValueType<T> item) {

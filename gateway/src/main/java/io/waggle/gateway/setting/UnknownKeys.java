@@ -20,7 +20,13 @@ final class UnknownKeys {
 
   /** Whether this is a heading whose keys were all left out or commented away. */
   static boolean isEmptySection(Keys.Entry entry, Section section) {
-    return entry.value().holdsNothing() && !keysUnder(entry.key(), section).isEmpty();
+    return entry.value().holdsNothing()
+        && (!keysUnder(entry.key(), section).isEmpty()
+            || section.settings().stream()
+                .anyMatch(
+                    setting ->
+                        setting.type() instanceof Section
+                            && setting.toString().equals(entry.key())));
   }
 
   static void report(Keys.Entry entry, Section section, String path, Problems problems) {
@@ -124,7 +130,11 @@ final class UnknownKeys {
       int from = 1 + dots(pattern.before());
       int to = parts.size() - dots(pattern.after());
       if (pattern.optional()) {
-        candidates.add(pattern.with(""));
+        candidates.add(
+            pattern.with("")
+                + (setting.type() instanceof Section && key.contains(".")
+                    ? key.substring(key.indexOf('.'))
+                    : ""));
       }
       if (pattern.hasSlot() && to > from) {
         candidates.add(pattern.with(String.join(".", parts.subList(from, to))));

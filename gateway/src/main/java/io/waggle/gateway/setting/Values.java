@@ -3,6 +3,7 @@ package io.waggle.gateway.setting;
 import io.waggle.gateway.document.Keys;
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problems;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -13,11 +14,13 @@ import java.util.function.Predicate;
 
 /** The typed values of one section. A value that was refused counts as not set. */
 public final class Values {
-  public static final Values NONE = new Values(Map.of(), Map.of(), List.of(), Origin.DEFAULT, "");
+  public static final Values NONE =
+      new Values(Map.of(), Map.of(), List.of(), Set.of(), Origin.DEFAULT, "");
 
   private final Map<Setting<?>, Map<String, Value<?>>> values;
   private final Map<Setting<?>, Set<String>> refused;
   private final List<Keys.Entry> unknown;
+  private final Set<String> off;
   private final Origin origin;
   private final String path;
 
@@ -25,8 +28,10 @@ public final class Values {
       Map<Setting<?>, Map<String, Value<?>>> values,
       Map<Setting<?>, Set<String>> refused,
       List<Keys.Entry> unknown,
+      Set<String> off,
       Origin origin,
       String path) {
+    this.off = off;
     this.values = values;
     this.refused = refused.isEmpty() ? Map.of() : refused;
     this.unknown = unknown;
@@ -97,7 +102,50 @@ public final class Values {
   public Values only(Predicate<Setting<?>> wanted) {
     Map<Setting<?>, Map<String, Value<?>>> kept = new LinkedHashMap<>(values);
     kept.keySet().removeIf(wanted.negate());
-    return new Values(kept, Map.of(), List.of(), origin, path);
+    return new Values(kept, Map.of(), List.of(), Set.of(), origin, path);
+  }
+
+  /**
+   * Returns these values, with those of {@code defaults} that they neither replace nor turn off.
+   */
+  public Values over(Values defaults) {
+    if (defaults.values.isEmpty() && defaults.refused.isEmpty()) {
+      return this;
+    }
+    Map<Setting<?>, Map<String, Value<?>>> merged = new LinkedHashMap<>();
+    defaults.values.forEach(
+        (setting, named) -> {
+          Map<String, Value<?>> kept = new LinkedHashMap<>(named);
+          kept.keySet().removeIf(name -> !inherits(setting, name));
+          kept.putAll(values.getOrDefault(setting, Map.of()));
+          if (!kept.isEmpty()) {
+            merged.put(setting, kept.equals(named) ? named : kept);
+          }
+        });
+    values.forEach(merged::putIfAbsent);
+    Map<Setting<?>, Set<String>> faulty = new HashMap<>(defaults.refused);
+    faulty.putAll(refused);
+    return new Values(merged, faulty, unknown, off, origin, path);
+  }
+
+  /** For the lowest layer, where a later file can turn off what an earlier one wrote. */
+  public Values withoutWhatIsOff() {
+    return new Values(Map.of(), Map.of(), unknown, off, origin, path).over(this);
+  }
+
+  private boolean inherits(Setting<?> setting, String name) {
+    return !turnsOff(setting.pattern().with(name))
+        && names(setting).stream().noneMatch(name::equalsIgnoreCase)
+        && values.keySet().stream().noneMatch(setting::excludes);
+  }
+
+  private boolean turnsOff(String key) {
+    return off.stream().anyMatch(heading -> key.equals(heading) || key.startsWith(heading + "."));
+  }
+
+  /** Returns the headings that are written as {@code false}. */
+  Set<String> off() {
+    return off;
   }
 
   /** Whether the setting was written with a value that was refused. */

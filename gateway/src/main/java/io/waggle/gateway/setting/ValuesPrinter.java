@@ -29,6 +29,7 @@ final class ValuesPrinter {
       path.addAll(split(pattern.after()));
       leaves.add(new Leaf(path, value.print()));
     }
+    values.off().forEach(heading -> leaves.add(new Leaf(split(heading), false)));
     values.unknown().forEach(entry -> leaves.add(untyped(entry)));
     return nest(leaves, 0);
   }

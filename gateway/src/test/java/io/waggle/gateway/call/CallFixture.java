@@ -19,6 +19,7 @@ import io.waggle.gateway.pipeline.LiveState;
 import io.waggle.gateway.problem.ErrorCode;
 import io.waggle.gateway.problem.Grpc;
 import io.waggle.gateway.testing.Configs;
+import io.waggle.gateway.transport.DateHeader;
 import io.waggle.gateway.transport.LimitHits;
 import io.waggle.gateway.transport.MemoryLedger;
 import io.waggle.gateway.transport.Timeouts;
@@ -107,7 +108,8 @@ public final class CallFixture extends CallRequest implements Call.Listener, Tic
             hits,
             ledger,
             this,
-            () -> 0);
+            () -> 0,
+            new DateHeader());
     account = ledger.open();
     log = new RequestLog(new RequestObserver() {}, this, null, "id", "192.0.2.1");
   }

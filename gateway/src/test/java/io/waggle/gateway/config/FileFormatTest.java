@@ -95,10 +95,10 @@ class FileFormatTest {
   @CsvSource({"GBK, 负载均衡", "Shift_JIS, 表示", "windows-1252, Zürich Â…"})
   void aLegacyEncodingIsHarmlessInACommentAndNamedInAValue(String charset, String text) {
     assertThat(
-            load(
+            Configs.lines(
+                load(
                     "a.yaml",
-                    ("# " + text + "\nroutes: [] # " + text).getBytes(Charset.forName(charset)))
-                .problems())
+                    ("# " + text + "\nroutes: [] # " + text).getBytes(Charset.forName(charset)))))
         .isEmpty();
     assertThat(
             Configs.lines(

@@ -11,6 +11,7 @@ import io.waggle.gateway.document.Document;
 import io.waggle.gateway.feature.Features;
 import io.waggle.gateway.testing.Configs;
 import io.waggle.gateway.testing.Launched;
+import io.waggle.gateway.testing.Pki;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -18,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -44,9 +46,19 @@ class ShippedFilesTest {
 
   @ParameterizedTest
   @MethodSource("configurations")
-  void eachLoadsWithoutAWarningAndFitsTheSchema(Path file) throws IOException {
+  void eachLoadsWithoutAWarningAndFitsTheSchema(Path file, @TempDir Path keys) throws Exception {
+    new Pki(keys, "ca").issue("site", "localhost");
     ConfigLoader.Loaded loaded =
-        new ConfigLoader(Features::all, Map.of("WAGGLE_ADMIN_TOKEN", "t"), Map.of())
+        new ConfigLoader(
+                Features::all,
+                Map.of(
+                    "WAGGLE_ADMIN_TOKEN",
+                    "t",
+                    "TLS_CERT",
+                    keys + "/site.pem",
+                    "TLS_KEY",
+                    keys + "/site.key"),
+                Map.of())
             .load(List.of(Document.of(file.toString(), Files.readString(file))));
     assertThat(loaded.problems()).isEmpty();
     assertThat(

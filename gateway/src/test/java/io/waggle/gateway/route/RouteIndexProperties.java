@@ -131,7 +131,11 @@ class RouteIndexProperties {
       int rank =
           index.find(
               RouteRequest.of(
-                  method, host, target, MultiMap.caseInsensitiveMultiMap().addAll(headers)));
+                  method,
+                  host,
+                  target,
+                  MultiMap.caseInsensitiveMultiMap().addAll(headers),
+                  RouteRequest.Client.NONE));
       assertThat(rank == RouteIndex.NONE ? "none" : index.routes().get(rank).id())
           .as("%s %s%s %s in %s", method, host, target, headers, file)
           .isEqualTo(expected);

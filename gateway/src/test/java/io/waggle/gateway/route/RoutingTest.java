@@ -45,14 +45,14 @@ class RoutingTest {
     for (int i = 0; i < header.length; i += 2) {
       headers.add(header[i], header[i + 1]);
     }
-    int rank = index.find(RouteRequest.of(method, host, target, headers));
+    int rank = index.find(RouteRequest.of(method, host, target, headers, RouteRequest.Client.NONE));
     return rank == RouteIndex.NONE ? "none" : index.routes().get(rank).id();
   }
 
   private static String upstreamPath(String route, String path) {
     RouteIndex index = index(route);
     assertThat(find(index, "GET", "h", path)).isNotEqualTo("none");
-    return Configs.proxies(config(route)).get(0).rewrite().apply(RequestPath.parse(path));
+    return index.routes().get(0).rewrite().apply(RequestPath.parse(path));
   }
 
   @ParameterizedTest

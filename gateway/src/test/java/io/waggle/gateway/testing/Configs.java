@@ -2,12 +2,15 @@ package io.waggle.gateway.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.vertx.core.json.JsonObject;
+import io.waggle.admin.api.ExplainRequest;
 import io.waggle.gateway.config.ConfigLoader;
 import io.waggle.gateway.config.GatewayConfig;
 import io.waggle.gateway.document.Document;
 import io.waggle.gateway.document.Problem;
 import io.waggle.gateway.feature.Features;
 import io.waggle.gateway.feature.proxy.ProxyPolicy;
+import io.waggle.gateway.pipeline.Explainer;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -26,7 +29,7 @@ public final class Configs {
 
   public static GatewayConfig valid(String... files) {
     ConfigLoader.Loaded loaded = load(files);
-    assertThat(loaded.problems()).isEmpty();
+    assertThat(lines(loaded)).isEmpty();
     return loaded.config();
   }
 
@@ -34,12 +37,26 @@ public final class Configs {
     return lines(load(files));
   }
 
+  /** Without the warning that there is no route, which most files here earn. */
   public static List<String> lines(ConfigLoader.Loaded loaded) {
-    return loaded.problems().stream().map(Problem::toString).toList();
+    return loaded.problems().stream()
+        .map(Problem::toString)
+        .filter(line -> !line.endsWith("add one under routes"))
+        .toList();
   }
 
   /** Returns the actions of the routes, in match order. */
   public static List<ProxyPolicy> proxies(GatewayConfig config) {
     return config.routing().plans().stream().map(plan -> (ProxyPolicy) plan.action()).toList();
+  }
+
+  /**
+   * Explains a request, given as the admin API takes it but with single quotes, by a file's static
+   * instances.
+   */
+  public static JsonObject explain(String file, String question) {
+    return Explainer.explain(
+        valid(file).offline(),
+        ExplainRequest.fromJson(new JsonObject(question.replace('\'', '"'))));
   }
 }

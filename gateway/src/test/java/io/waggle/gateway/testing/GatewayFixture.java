@@ -154,7 +154,7 @@ public final class GatewayFixture implements Ports, BeforeEachCallback, AfterEac
   public void start() {
     source =
         ConfigSource.open(List.of(file()), new ConfigLoader(Features::all, Map.of(), overrides));
-    assertThat(source.loaded().problems()).isEmpty();
+    assertThat(Configs.lines(source.loaded())).isEmpty();
     gateway = Gateway.start(source);
   }
 

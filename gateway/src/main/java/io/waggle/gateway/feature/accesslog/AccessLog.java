@@ -15,6 +15,7 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
@@ -44,6 +45,7 @@ final class AccessLog implements RequestObserver {
   private final AtomicLong queuedBytes = new AtomicLong();
   private final LongAdder dropped = new LongAdder();
   private volatile @Nullable LogTarget target;
+  private volatile Set<String> unlogged = Set.of();
   private volatile boolean closing;
   private @Nullable Thread writer;
 
@@ -57,8 +59,9 @@ final class AccessLog implements RequestObserver {
     this.memory = memory;
   }
 
-  /** Sends further lines to a target, or nowhere. */
-  synchronized void configure(Optional<LogTarget> next) {
+  /** Sends further lines to a target, or nowhere, but none for some routes. */
+  synchronized void configure(Optional<LogTarget> next, Set<String> routesLeftOut) {
+    unlogged = routesLeftOut;
     target = next.orElse(null);
     if (writer == null && next.isPresent()) {
       writer = new Thread(this::run, "waggle-access-log");
@@ -73,7 +76,8 @@ final class AccessLog implements RequestObserver {
 
   @Override
   public void onEnd(RequestLog request) {
-    if (target == null) {
+    RequestLog.Routed route = request.route();
+    if (target == null || (route != null && unlogged.contains(route.id()))) {
       return;
     }
     RequestSummary entry = request.summary();

@@ -3,6 +3,7 @@ package io.waggle.gateway.feature.accesslog;
 import io.waggle.admin.metrics.Samples;
 import io.waggle.gateway.config.Compilation;
 import io.waggle.gateway.config.Feature;
+import io.waggle.gateway.config.FilterReader;
 import io.waggle.gateway.config.GatewayConfig;
 import io.waggle.gateway.config.RunningFeature;
 import io.waggle.gateway.document.Problems;
@@ -16,8 +17,10 @@ import io.waggle.gateway.setting.Values;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileSystemException;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /** The keys under {@code gateway.accessLog}. */
 public final class AccessLogFeature implements Feature {
@@ -34,6 +37,22 @@ public final class AccessLogFeature implements Feature {
           LogFormat.json,
           "`combined` is the format of Apache and nginx.");
 
+  private static final Setting<Boolean> LOGGED =
+      Setting.of(
+          "accessLog",
+          Types.bool(),
+          true,
+          "If false, the route's requests are left out of the access log.",
+          Setting.Trait.EXPLAINED);
+
+  /** The ids of the routes that are left out. */
+  private record Unlogged(Set<String> routes) {}
+
+  @Override
+  public List<Setting<?>> routeKeys() {
+    return List.of(LOGGED);
+  }
+
   @Override
   public List<KeyGroup> keys() {
     return List.of(new KeyGroup("Gateway", List.of(PATH, FORMAT)));
@@ -42,6 +61,18 @@ public final class AccessLogFeature implements Feature {
   @Override
   public void addTo(Compilation compilation) {
     Values file = compilation.file();
+    Set<String> unlogged = new HashSet<>();
+    compilation.publish(Unlogged.class, new Unlogged(unlogged));
+    compilation.add(
+        FilterReader.class,
+        (route, id) -> {
+          // An edit's route is read after the one that it replaces.
+          unlogged.remove(id);
+          if (!route.get(LOGGED)) {
+            unlogged.add(id);
+          }
+          return List.of();
+        });
     if (file.names(PATH).isEmpty()) {
       file.find(FORMAT)
           .ifPresent(
@@ -87,7 +118,7 @@ public final class AccessLogFeature implements Feature {
 
     @Override
     public void activate(GatewayConfig next, LiveState state) {
-      log.configure(next.find(LogTarget.class));
+      log.configure(next.find(LogTarget.class), next.find(Unlogged.class).orElseThrow().routes());
     }
 
     @Override

@@ -11,6 +11,7 @@ import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.setting.FilePath;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Units;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.ValueType;
 import io.waggle.gateway.setting.Values;
@@ -48,18 +49,21 @@ final class AuthSettings {
           Types.nonEmptyListOf(Types.name()),
           "Who may call; other callers get 403. Default: all under `callers`.");
   private static final Setting<URI> JWKS_URL =
-      Setting.unset("auth.jwt.jwksUrl", HttpTypes.URL, "Where the issuer publishes its keys.");
+      Setting.unset("auth.jwt.jwksUrl", HttpTypes.URL, "Where the issuer publishes its keys.")
+          .asAlternative(PublicKeySettings.CHOICE, "jwksUrl");
   private static final Setting<FilePath> CA =
       Setting.unset(
-          "auth.jwt.ca",
-          Types.path(),
-          "PEM: the certificates to trust for `jwksUrl`, in place of Java's own list.");
+              "auth.jwt.ca",
+              Types.path(),
+              "PEM: the certificates to trust for `jwksUrl`, in place of Java's own list.")
+          .asAlternative(PublicKeySettings.CHOICE, "jwksUrl");
   private static final Setting<String> JWT_SECRET =
       Setting.unset(
-          "auth.jwt.secret",
-          SOME_SECRET,
-          "Or a shared secret, for HS256, HS384 and HS512: at least 32, 48 or 64 bytes.",
-          SECRET);
+              "auth.jwt.secret",
+              SOME_SECRET,
+              "Or a shared secret, for HS256, HS384 and HS512: at least 32, 48 or 64 bytes.",
+              SECRET)
+          .asAlternative(PublicKeySettings.CHOICE, "secret");
   private static final Setting<String> ISSUER =
       Setting.unset("auth.jwt.issuer", Types.name(), "What `iss` must be.");
   private static final Setting<List<String>> AUDIENCE =
@@ -69,7 +73,10 @@ final class AuthSettings {
           "One of these must be in `aud`.");
   private static final Setting<Integer> LEEWAY =
       Setting.of(
-          "auth.jwt.leewaySeconds", Types.integer(0, 3600), 0, "Allows for clocks that differ.");
+          "auth.jwt.leewaySeconds",
+          Units.wholeSeconds(0, 3600),
+          0,
+          "Allows for clocks that differ.");
   private static final Setting<String> CLAIMS =
       Setting.unset(
           "auth.jwt.claimsToHeaders.<name>",

@@ -22,16 +22,20 @@ import org.jspecify.annotations.Nullable;
 
 /** {@code auth.jwt.publicKey}: a file, the key as text, or a JWK whose members are keys. */
 final class PublicKeySettings {
+  static final String CHOICE = "where tokens' keys come from";
+
   private static final Setting<FilePath> TEXT =
       Setting.unset(
-          "auth.jwt.publicKey",
-          new TextOrFile(),
-          "Or a public key or certificate, as PEM, a JWK or bare base64.");
+              "auth.jwt.publicKey",
+              new TextOrFile(),
+              "Or a public key or certificate, as PEM, a JWK or bare base64.")
+          .asAlternative(CHOICE, "publicKey");
   private static final Setting<Object> MEMBER =
       Setting.unset(
-          "auth.jwt.publicKey.<name>",
-          new AnyJson(),
-          "Or the members of a JWK that is written without quotes around it.");
+              "auth.jwt.publicKey.<name>",
+              new AnyJson(),
+              "Or the members of a JWK that is written without quotes around it.")
+          .asAlternative(CHOICE, "publicKey");
   static final List<Setting<?>> OF_ROUTES = List.of(TEXT, MEMBER);
 
   private final TlsSettings files;

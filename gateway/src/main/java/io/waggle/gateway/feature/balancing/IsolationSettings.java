@@ -8,6 +8,7 @@ import io.waggle.gateway.config.ScopedLookup;
 import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Units;
 import io.waggle.gateway.setting.ValueType;
 import io.waggle.gateway.transport.HostName;
 import io.waggle.lb.connect.InstanceTls;
@@ -51,13 +52,13 @@ final class IsolationSettings {
   private static final Setting<Integer> UNTIL_TRIAL =
       Setting.of(
           ISOLATION + "singleTestTime",
-          COUNT,
+          Units.millis(0, Integer.MAX_VALUE),
           (int) DEFAULT.untilTrial().toMillis(),
           "Milliseconds until a trial request.");
   private static final Setting<Integer> MIN_TIME =
       Setting.of(
           ISOLATION + "minIsolationTime",
-          COUNT,
+          Units.millis(0, Integer.MAX_VALUE),
           (int) DEFAULT.minIsolation().toMillis(),
           "Milliseconds before which nothing readmits it.");
   private static final Setting<Boolean> RECOVER =
@@ -76,7 +77,7 @@ final class IsolationSettings {
   private static final Setting<Integer> PING_INTERVAL =
       Setting.of(
           PER_SERVICE + "stats.timerIntervalInMillis",
-          Types.integer(1, Integer.MAX_VALUE),
+          Units.millis(1, Integer.MAX_VALUE),
           (int) PingPolicy.DEFAULT.interval().toMillis(),
           "An instance that has had no request for this long is pinged, and again each time that it"
               + " passes.");

@@ -6,6 +6,7 @@ import io.waggle.gateway.config.Catalog;
 import io.waggle.gateway.config.ScopedLookup;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Units;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.ValueType;
 import io.waggle.gateway.transport.Fields;
@@ -35,11 +36,11 @@ final class RuleSettings {
               RulePolicy.Plain.WeightedResponse.name(),
           "org.apache.servicecomb.loadbalance.SessionStickinessRule", RulePolicy.Sticky.NAME);
 
-  private static final Setting<Integer> SLOW_START =
+  private static final Setting<Duration> SLOW_START =
       Setting.of(
           SCOPED + "slowStartInSeconds",
-          Types.integer(0, MAX_SECONDS),
-          0,
+          Units.seconds(0, MAX_SECONDS),
+          Duration.ZERO,
           "A new or readmitted instance grows from a tenth of its share over this long.");
   private static final Setting<ClientKey> SESSION_KEY =
       Setting.of(
@@ -56,11 +57,11 @@ final class RuleSettings {
               text -> Types.require(text.isEmpty() || Fields.isToken(text), text)),
           "The gateway names the instance in a cookie of this name. Then `key` counts only if it is"
               + " written, for a request without the cookie. Empty turns it off.");
-  private static final Setting<Integer> SESSION_TIMEOUT =
+  private static final Setting<Duration> SESSION_TIMEOUT =
       Setting.of(
           SCOPED + "SessionStickinessRule.sessionTimeoutInSeconds",
-          Types.integer(0, MAX_SECONDS),
-          30,
+          Units.seconds(0, MAX_SECONDS),
+          Duration.ofSeconds(30),
           "A session ends after this long idle. 0 is never.");
   private static final Setting<Integer> SESSION_FAILURES =
       Setting.of(
@@ -133,7 +134,7 @@ final class RuleSettings {
         rule == null
             ? new RulePolicy.Custom(chosen.value(), plugins.ruleOfClass(chosen.value()))
             : kindOf(rule, call);
-    return new RulePolicy(kind, Duration.ofSeconds(call.get(SLOW_START)));
+    return new RulePolicy(kind, call.get(SLOW_START));
   }
 
   private RulePolicy.Kind kindOf(String rule, ScopedLookup call) {
@@ -144,7 +145,7 @@ final class RuleSettings {
           new SessionStickiness.Policy(
               byKey ? call.get(SESSION_KEY) : null,
               cookie,
-              Duration.ofSeconds(call.get(SESSION_TIMEOUT)),
+              call.get(SESSION_TIMEOUT),
               call.get(SESSION_FAILURES)));
     }
     if (rule.equals(RulePolicy.Hashed.NAME)) {

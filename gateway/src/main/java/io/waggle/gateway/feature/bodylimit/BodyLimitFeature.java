@@ -8,7 +8,7 @@ import io.waggle.gateway.extension.FilterRequest;
 import io.waggle.gateway.pipeline.FilterPolicy;
 import io.waggle.gateway.pipeline.RouteFilter;
 import io.waggle.gateway.setting.Setting;
-import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Units;
 import io.waggle.gateway.setting.Value;
 import java.util.List;
 
@@ -17,12 +17,12 @@ public final class BodyLimitFeature implements Feature {
   private static final Setting<Long> FOR_ALL =
       Setting.unset(
           "gateway.limits.requestBodyBytes",
-          Types.byteCount(),
+          Units.bytes(),
           "A larger body gets 413. Default: no limit.");
   private static final Setting<Long> FOR_ROUTE =
       Setting.unset(
           "limits.requestBodyBytes",
-          Types.byteCount(),
+          Units.bytes(),
           "A larger body gets 413. Default: `gateway.limits.requestBodyBytes`.");
 
   @Override

@@ -9,6 +9,7 @@ import io.waggle.gateway.document.Problem;
 import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Units;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.ValueType;
 import io.waggle.gateway.setting.Values;
@@ -45,7 +46,7 @@ final class BizkeeperSettings {
       key(
           "isolation",
           "timeoutInMilliseconds",
-          Types.positive(),
+          Units.millis(1, Integer.MAX_VALUE),
           30_000,
           "The deadline for the response's head, over all attempts. Then 504.");
   private static final Setting<Integer> MAX_CONCURRENT =
@@ -75,7 +76,7 @@ final class BizkeeperSettings {
       key(
           "circuitBreaker",
           "sleepWindowInMilliseconds",
-          Types.integer(0, Integer.MAX_VALUE),
+          Units.millis(0, Integer.MAX_VALUE),
           15_000,
           "Then one probe is let through.");
   private static final Setting<Boolean> FORCE_OPEN =

@@ -9,7 +9,6 @@ import io.vertx.core.http.HttpHeaders;
 import io.waggle.gateway.call.CallFailure;
 import io.waggle.gateway.call.CallRequest;
 import io.waggle.gateway.call.ForwardingCall;
-import io.waggle.gateway.call.Selection;
 import io.waggle.lb.extension.FallbackPolicy;
 import io.waggle.lb.member.Outcome;
 import io.waggle.lb.plugin.ExtensionException;
@@ -66,7 +65,7 @@ final class FallbackCall extends ForwardingCall {
       return;
     }
     circuit.fallbackAnswers.increment();
-    request.rewind(Selection.FIRST);
+    request.startOver();
     if (forward != null) {
       note(failure);
       proceed(forward);

@@ -8,6 +8,7 @@ import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.pipeline.FilterPolicy;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Units;
 import io.waggle.gateway.setting.Values;
 import java.util.List;
 import java.util.Locale;
@@ -41,7 +42,7 @@ public final class CorsFeature implements Feature {
   private static final Setting<Integer> MAX_AGE =
       Setting.of(
           "cors.maxAge",
-          Types.integer(0, Integer.MAX_VALUE),
+          Units.wholeSeconds(0, Integer.MAX_VALUE),
           600,
           "Seconds for which a browser may keep a preflight's answer.");
 

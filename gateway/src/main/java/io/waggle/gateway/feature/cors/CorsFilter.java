@@ -11,10 +11,10 @@ import io.waggle.gateway.pipeline.ClientRequest;
 import io.waggle.gateway.pipeline.ExplainReport;
 import io.waggle.gateway.pipeline.FilterPolicy;
 import io.waggle.gateway.pipeline.LiveState;
+import io.waggle.gateway.pipeline.ResponseHead;
 import io.waggle.gateway.pipeline.RouteFilter;
 import io.waggle.gateway.route.Preflight;
 import java.nio.ByteBuffer;
-import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -73,11 +73,7 @@ record CorsFilter(
     head.names().stream()
         .filter(name -> name.regionMatches(true, 0, PREFIX, 0, PREFIX.length()))
         .forEach(head::remove);
-    if (head.getAll("vary").stream()
-        .flatMap(line -> Arrays.stream(line.split(",")))
-        .noneMatch(name -> name.strip().equalsIgnoreCase("origin"))) {
-      head.add("Vary", "Origin");
-    }
+    ResponseHead.of(response).varyBy("Origin");
     if (grant(request.headers(), head::add) && !exposeHeaders.isEmpty()) {
       head.add(PREFIX + "Expose-Headers", String.join(", ", exposeHeaders));
     }

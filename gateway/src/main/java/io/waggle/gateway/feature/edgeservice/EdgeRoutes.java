@@ -6,6 +6,7 @@ import io.waggle.gateway.config.RouteDraft;
 import io.waggle.gateway.document.Problem;
 import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.feature.proxy.ProxyDraft;
+import io.waggle.gateway.feature.proxy.ProxyFeature;
 import io.waggle.gateway.route.HostPattern;
 import io.waggle.gateway.route.PathRegex;
 import io.waggle.gateway.route.PathRewrite;
@@ -20,6 +21,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Turns the Edge Service's dispatchers into ordinary routes. */
 final class EdgeRoutes {
@@ -84,18 +88,16 @@ final class EdgeRoutes {
     drafts.add(
         new RouteDraft(
             new RouteDraft.Written("edge.default." + service, enabled.key(), enabled.origin()),
-            0,
-            new RouteMatch(HostPattern.ANY, path, Set.of(), List.of(), versionSegment),
+            List.of(
+                new RouteDraft.Way(
+                    new RouteMatch(HostPattern.ANY, path, Set.of(), List.of(), versionSegment),
+                    PathRewrite.strip(strip))),
+            compilation.routeDefaults(),
             List.of(),
-            new ProxyDraft(
-                compilation,
+            proxyTo(
                 new RouteDraft.Written(service, enabled.key(), enabled.origin()),
-                "",
-                "",
-                withVersion ? new VersionRule.FromPath(versionSegment) : null,
-                PathRewrite.strip(strip),
-                true),
-            () -> Map.of("match", Map.of("path", text), "stripPrefix", strip)));
+                withVersion ? new VersionRule.FromPath(versionSegment) : null),
+            definition(compilation.routeDefaults(), Map.of("path", text), strip)));
   }
 
   private void addMappings(EdgeServiceFeature.Dispatcher dispatcher) {
@@ -129,17 +131,28 @@ final class EdgeRoutes {
         new RouteDraft(
             new RouteDraft.Written(
                 "edge." + dispatcher.name() + "." + path.name(), path.key(), path.origin()),
-            0,
-            RouteMatch.of(path.value()),
+            List.of(new RouteDraft.Way(RouteMatch.of(path.value()), PathRewrite.strip(strip))),
+            compilation.routeDefaults(),
             List.of(),
-            new ProxyDraft(
-                compilation,
+            proxyTo(
                 RouteDraft.Written.of(service),
-                "",
-                "",
-                file.find(dispatcher.versionRule(), path.name()).map(Value::value).orElse(null),
-                PathRewrite.strip(strip),
-                true),
-            () -> Map.of("match", Map.of("pathRegex", path.print()), "stripPrefix", strip)));
+                file.find(dispatcher.versionRule(), path.name()).map(Value::value).orElse(null)),
+            definition(compilation.routeDefaults(), Map.of("pathRegex", path.print()), strip)));
+  }
+
+  private ProxyDraft proxyTo(RouteDraft.Written service, @Nullable VersionRule versions) {
+    ProxyDraft draft =
+        ProxyFeature.draft(compilation.routeDefaults(), service, List.of(), compilation);
+    return versions == null ? draft : draft.withVersionRule(versions);
+  }
+
+  private static Supplier<Map<String, Object>> definition(
+      Values defaults, Map<String, Object> match, int strip) {
+    return () -> {
+      Map<String, Object> keys = new TreeMap<>(defaults.print());
+      keys.remove("rewrite");
+      keys.putAll(Map.of("match", match, "stripPrefix", strip));
+      return keys;
+    };
   }
 }

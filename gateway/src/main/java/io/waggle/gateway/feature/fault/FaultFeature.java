@@ -9,6 +9,7 @@ import io.waggle.gateway.feature.proxy.ChainHandler;
 import io.waggle.gateway.feature.proxy.LayerPolicy;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Units;
 import io.waggle.gateway.setting.ValueType;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -26,7 +27,7 @@ public final class FaultFeature implements Feature {
   private static final Setting<Integer> DELAY =
       Setting.of(
           FAULT + "delay.fixedDelay",
-          Types.integer(0, 3_600_000),
+          Units.millis(0, 3_600_000),
           5,
           "Milliseconds to hold a request.");
   private static final Setting<Integer> DELAY_PERCENT =

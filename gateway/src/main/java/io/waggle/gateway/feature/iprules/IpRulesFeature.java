@@ -3,18 +3,19 @@ package io.waggle.gateway.feature.iprules;
 import io.waggle.gateway.config.Compilation;
 import io.waggle.gateway.config.Feature;
 import io.waggle.gateway.config.FilterReader;
+import io.waggle.gateway.config.HttpTypes;
 import io.waggle.gateway.pipeline.FilterPolicy;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
-import io.waggle.gateway.setting.ValueType;
 import io.waggle.gateway.setting.Values;
+import io.waggle.gateway.transport.AddressSet;
 import io.waggle.gateway.transport.Network;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.function.Function;
 
 /** A route's {@code ipRules}. */
 public final class IpRulesFeature implements Feature {
-  private static final ValueType<Network> BLOCK =
-      Types.parsed("an IP address or CIDR block", Network::parse);
 
   /** A block as it was parsed, and its two ends in an {@link AddressSet}. */
   private static final int BLOCK_BYTES = 240;
@@ -23,12 +24,12 @@ public final class IpRulesFeature implements Feature {
   private static final Setting<List<Network>> ALLOW =
       Setting.unset(
           "ipRules.allow",
-          Types.nonEmptyListOf(BLOCK),
+          Types.nonEmptyListOf(HttpTypes.NETWORK),
           "Clients outside these blocks get 403. Default: all are allowed.");
   private static final Setting<List<Network>> DENY =
       Setting.unset(
           "ipRules.deny",
-          Types.listOf(BLOCK),
+          Types.listOf(HttpTypes.NETWORK),
           "Clients in these blocks get 403, whatever `allow` says.");
 
   @Override
@@ -43,19 +44,27 @@ public final class IpRulesFeature implements Feature {
 
   @Override
   public void addTo(Compilation compilation) {
-    compilation.add(FilterReader.class, (route, id) -> read(route, compilation));
+    // Routes that inherit a long list share it.
+    IdentityHashMap<List<Network>, AddressSet> compiled = new IdentityHashMap<>();
+    compilation.add(FilterReader.class, (route, id) -> read(route, compiled, compilation));
   }
 
-  private static List<FilterPolicy> read(Values route, Compilation compilation) {
+  private static List<FilterPolicy> read(
+      Values route, IdentityHashMap<List<Network>, AddressSet> compiled, Compilation compilation) {
     route.refuseEmpty(HEADING, compilation.problems());
     List<Network> allow = route.orElse(ALLOW, List.of());
     List<Network> deny = route.orElse(DENY, List.of());
     if (allow.isEmpty() && deny.isEmpty()) {
       return List.of();
     }
-    compilation.meter().hold((long) BLOCK_BYTES * (allow.size() + deny.size()), route.origin());
+    Function<List<Network>, AddressSet> compile =
+        blocks -> {
+          compilation.meter().hold((long) BLOCK_BYTES * blocks.size(), route.origin());
+          return AddressSet.of(blocks);
+        };
     return List.of(
         new IpRulesFilter(
-            allow.isEmpty() ? AddressSet.ALL : AddressSet.of(allow), AddressSet.of(deny)));
+            allow.isEmpty() ? AddressSet.ALL : compiled.computeIfAbsent(allow, compile),
+            compiled.computeIfAbsent(deny, compile)));
   }
 }

@@ -10,6 +10,7 @@ import io.waggle.gateway.pipeline.LiveState;
 import io.waggle.gateway.pipeline.RouteFilter;
 import io.waggle.gateway.problem.ErrorCode;
 import io.waggle.gateway.route.AccessRule;
+import io.waggle.gateway.transport.AddressSet;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
@@ -50,12 +51,14 @@ final class IpRulesFilter implements FilterPolicy, RouteFilter, AccessRule {
 
   @Override
   public Decision onRequest(FilterRequest request) {
-    return objectionTo(request.clientAddress()).isEmpty() ? Decision.proceed() : REFUSAL;
+    return objectionTo(ClientRequest.of(request).exactClientAddress()).isEmpty()
+        ? Decision.proceed()
+        : REFUSAL;
   }
 
   @Override
   public void explain(ClientRequest request, ExplainReport report) {
-    String objection = objectionTo(request.clientAddress());
+    String objection = objectionTo(request.exactClientAddress());
     String says = request.clientAddress() + " is " + (objection.isEmpty() ? "allowed" : objection);
     report.addFilter("ipRules", says);
     if (!objection.isEmpty()) {
@@ -66,7 +69,10 @@ final class IpRulesFilter implements FilterPolicy, RouteFilter, AccessRule {
   /** Returns empty if there is none. */
   private String objectionTo(String client) {
     byte[] address = NetUtil.createByteArrayFromIpAddressString(client);
-    if (address == null || !allowed.contains(address)) {
+    if (address == null) {
+      return "a proxy that does not name its client";
+    }
+    if (!allowed.contains(address)) {
       return "not in ipRules.allow";
     }
     return denied.contains(address) ? "in ipRules.deny" : "";

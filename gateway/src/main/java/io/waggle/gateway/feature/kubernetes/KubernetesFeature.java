@@ -11,6 +11,7 @@ import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.setting.FilePath;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Units;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.ValueType;
 import io.waggle.gateway.setting.Values;
@@ -68,7 +69,7 @@ public final class KubernetesFeature implements Feature {
   private static final Setting<Integer> WATCH_SECONDS =
       Setting.of(
           "gateway.kubernetes.watchSeconds",
-          Types.integer(1, 3600),
+          Units.wholeSeconds(1, 3600),
           25,
           "How long a watch lasts before the next resumes it. A silent one is given up 3 seconds"
               + " later.");

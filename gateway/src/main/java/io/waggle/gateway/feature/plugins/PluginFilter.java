@@ -31,6 +31,11 @@ record PluginFilter(String pluginName, HttpFilter filter, Optional<AccessRule> a
   }
 
   @Override
+  public boolean needsTimeLimit() {
+    return true;
+  }
+
+  @Override
   public String name() {
     return pluginName;
   }

@@ -29,7 +29,8 @@ public final class PluginFiltersFeature implements Feature {
           "filters",
           Types.listOf(FreeKeys.TYPE),
           List.of(),
-          "Plugins' HTTP filters, in order. Beside `name`, each item has that plugin's own keys.");
+          "Plugins' HTTP filters, in order. Beside `name`, each item has that plugin's own keys.",
+          Setting.Trait.SWITCHABLE);
 
   private final SortedMap<String, HttpFilterFactory> factories =
       new TreeMap<>(String.CASE_INSENSITIVE_ORDER);

@@ -6,8 +6,10 @@ import io.waggle.gateway.extension.Settings;
 import io.waggle.gateway.setting.DidYouMean;
 import io.waggle.gateway.setting.FreeKeys;
 import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Units;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.ValueType;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -63,6 +65,17 @@ final class PluginSettings implements Settings {
   @Override
   public int integer(String key, int byDefault, int min, int max) {
     return typed(key, Types.integer(min, max), byDefault);
+  }
+
+  @Override
+  public Duration duration(String key, Duration byDefault) {
+    int millis = typed(key, Units.millis(0, Integer.MAX_VALUE), -1);
+    return millis < 0 ? byDefault : Duration.ofMillis(millis);
+  }
+
+  @Override
+  public long bytes(String key, long byDefault) {
+    return typed(key, Units.bytes(), byDefault);
   }
 
   @Override

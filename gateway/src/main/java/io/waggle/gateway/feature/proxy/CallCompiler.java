@@ -31,7 +31,8 @@ final class CallCompiler {
   private final Map<Key, CallPolicy> compiled = new HashMap<>();
   private final Map<String, CallPolicy> forwards = new HashMap<>();
 
-  private record Key(Scope scope, @Nullable VersionRule versionRule, AttemptPolicy attempt) {}
+  private record Key(
+      Scope scope, @Nullable VersionRule versionRule, AttemptPolicy attempt, boolean ownTimeout) {}
 
   CallCompiler(Compilation compilation) {
     this.compilation = compilation;
@@ -46,8 +47,12 @@ final class CallCompiler {
     List<Value<?>> settings = provider.isEmpty() ? List.of() : lookup.given();
     hold(0, provider, settings, routeId.origin());
     followForwards(provider, List.of(scope.service()));
-    Key key =
-        new Key(scope, draft.versionRule(), adjusted(timeoutOf(lookup.unrecorded()), provider));
+    boolean ownTimeout = draft.timeoutMillis() > 0;
+    AttemptPolicy attempt =
+        ownTimeout
+            ? new AttemptPolicy(Duration.ofMillis(draft.timeoutMillis()), false, false, 0)
+            : timeoutOf(lookup.unrecorded());
+    Key key = new Key(scope, draft.versionRule(), adjusted(attempt, provider), ownTimeout);
     CallPolicy call = compiled.get(key);
     if (call == null) {
       call = resolve(key, List.of(scope.service()), routeId.origin());
@@ -57,12 +62,7 @@ final class CallCompiler {
     collectForwards(provider, reached);
     collectForwards(call.layers(), reached);
     return new ProxyPolicy(
-        draft.rewrite(),
-        draft.preserveHost(),
-        List.copyOf(provider),
-        settings,
-        call,
-        List.copyOf(reached.values()));
+        draft.preserveHost(), List.copyOf(provider), settings, call, List.copyOf(reached.values()));
   }
 
   void warn() {
@@ -82,8 +82,10 @@ final class CallCompiler {
             .toList();
     List<LayerPolicy> handlers = chains.read(Side.Consumer, lookup, key.scope().callName());
     followForwards(handlers, chain);
-    // For explain, since the key has it already.
-    timeoutOf(lookup);
+    if (!key.ownTimeout()) {
+      // For explain, since the key has it already.
+      timeoutOf(lookup);
+    }
     List<LayerPolicy> layers = Stream.concat(handlers.stream(), inner.stream()).toList();
     hold(CALL_BYTES, handlers, lookup.given(), origin);
     TreeCosts.hold(target, compilation, origin);
@@ -119,7 +121,7 @@ final class CallCompiler {
         forwards.put(
             service,
             resolve(
-                new Key(scope, null, timeoutOf(new ScopedLookup(compilation.file(), scope))),
+                new Key(scope, null, timeoutOf(new ScopedLookup(compilation.file(), scope)), false),
                 longer,
                 key.origin()));
       }

@@ -20,7 +20,7 @@ record ProxyAction(ProxyPolicy policy, Balancer balancer, CallStack stack) imple
 
   @Override
   public void explain(ClientRequest request, ExplainReport report) {
-    report.put("upstreamPath", targetOf(request));
+    report.put("action", "proxy").put("upstreamPath", targetOf(request));
     stack.layers().forEach(layer -> layer.explain(request, report));
     Explanation selection = balancer.explain(request);
     selection.filters().forEach(stage -> report.add("filters", stage.toJson()));
@@ -55,7 +55,7 @@ record ProxyAction(ProxyPolicy policy, Balancer balancer, CallStack stack) imple
 
   /** Returns the path and query to send. */
   String targetOf(ClientRequest request) {
-    String path = policy.rewrite().apply(request.routable().path());
+    String path = request.rewrittenPath();
     String query = request.routable().query();
     return query.isEmpty() ? path : path + query;
   }

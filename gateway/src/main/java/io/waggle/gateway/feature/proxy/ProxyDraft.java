@@ -4,8 +4,9 @@ import io.waggle.gateway.config.ActionReader;
 import io.waggle.gateway.config.Compilation;
 import io.waggle.gateway.config.RouteDraft;
 import io.waggle.gateway.pipeline.ActionPolicy;
-import io.waggle.gateway.route.PathRewrite;
 import io.waggle.lb.filter.VersionRule;
+import io.waggle.lb.instance.Instance;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -14,16 +15,23 @@ import org.jspecify.annotations.Nullable;
  *
  * @param written the service's name
  * @param versionRule null to follow {@code servicecomb.references}
+ * @param timeoutMillis 0 to follow {@code servicecomb.request}
  */
 public record ProxyDraft(
     Compilation compilation,
     RouteDraft.Written written,
+    List<Instance> ownInstances,
     String schema,
     String operation,
     @Nullable VersionRule versionRule,
-    PathRewrite rewrite,
-    boolean preserveHost)
+    boolean preserveHost,
+    int timeoutMillis)
     implements ActionReader.Draft {
+  public ProxyDraft withVersionRule(VersionRule rule) {
+    return new ProxyDraft(
+        compilation, written, ownInstances, schema, operation, rule, preserveHost, timeoutMillis);
+  }
+
   @Override
   public Optional<RouteDraft.Written> service() {
     return Optional.of(written);

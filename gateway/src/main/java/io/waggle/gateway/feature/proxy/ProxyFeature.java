@@ -3,19 +3,20 @@ package io.waggle.gateway.feature.proxy;
 import io.waggle.gateway.config.ActionReader;
 import io.waggle.gateway.config.Compilation;
 import io.waggle.gateway.config.Feature;
+import io.waggle.gateway.config.FilterReader;
 import io.waggle.gateway.config.RouteDraft;
 import io.waggle.gateway.config.RouteSettings;
-import io.waggle.gateway.document.Problem;
+import io.waggle.gateway.config.ServiceCompiler;
 import io.waggle.gateway.document.Problems;
-import io.waggle.gateway.route.PathPattern;
-import io.waggle.gateway.route.PathRewrite;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Units;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.Values;
 import io.waggle.lb.filter.VersionRule;
+import io.waggle.lb.instance.Endpoint;
+import io.waggle.lb.instance.Instance;
 import java.util.List;
-import java.util.Optional;
 
 /** The keys of a route that calls a service. */
 public final class ProxyFeature implements Feature {
@@ -28,7 +29,7 @@ public final class ProxyFeature implements Feature {
   static final Setting<Integer> REQUEST_TIMEOUT =
       Setting.of(
           "servicecomb.request[.<scope>].timeout",
-          Types.integer(1, Integer.MAX_VALUE),
+          Units.millis(1, Integer.MAX_VALUE),
           30_000,
           "Milliseconds to wait for a response's head, from the end of the upload. Then 504. The"
               + " default does not bind gRPC calls.");
@@ -37,27 +38,28 @@ public final class ProxyFeature implements Feature {
       Setting.unset(
           "service",
           Types.name(),
-          "Where requests go. `app:name` is another application's service.",
-          Setting.Trait.REQUIRED);
+          "Sends requests to a service. `app:name` is another application's.");
+  private static final Setting<List<Endpoint>> URL =
+      Setting.unset(
+          "url",
+          Types.nonEmptyListOf(
+              Types.parsed("a URL with http, https, h2c or rest", Endpoint::parse)),
+          "Sends requests to these instances: a service of the route's own, named as the route"
+              + " is.");
+  static final Setting<Integer> TIMEOUT =
+      Setting.unset(
+          "timeout",
+          Units.millis(1, Integer.MAX_VALUE),
+          "This route's `servicecomb.request.timeout`.",
+          Setting.Trait.SWITCHABLE,
+          Setting.Trait.EXPLAINED);
   private static final Setting<VersionRule> VERSION_RULE =
       Setting.unset(
           "versionRule",
           RouteSettings.VERSION_RULE_TYPE,
           "The versions that may answer. Default:"
               + " `servicecomb.references.<service>.version-rule`.");
-  private static final Setting<Integer> STRIP_PREFIX =
-      Setting.of(
-          "stripPrefix",
-          RouteSettings.SEGMENT_COUNT_TYPE,
-          0,
-          "Leading segments to drop from the path.");
-  private static final Setting<String> REWRITE =
-      Setting.unset(
-          "rewrite",
-          Types.name(),
-          "In place of `stripPrefix`: the upstream path, with `{name}` for a capture and a closing"
-              + " `/**` for the rest.",
-          Setting.Trait.PATH_PATTERN);
+
   private static final Setting<String> SCHEMA =
       Setting.unset(
           "schema",
@@ -84,12 +86,51 @@ public final class ProxyFeature implements Feature {
 
   @Override
   public List<Setting<?>> routeKeys() {
-    return List.of(SERVICE, VERSION_RULE, STRIP_PREFIX, REWRITE, SCHEMA, OPERATION, PRESERVE_HOST);
+    return List.of(VERSION_RULE, SCHEMA, OPERATION, PRESERVE_HOST, TIMEOUT);
+  }
+
+  @Override
+  public List<Setting<?>> actionKeys() {
+    return List.of(SERVICE, URL);
   }
 
   @Override
   public void addTo(Compilation compilation) {
-    compilation.add(ActionReader.class, (route, path) -> read(route, path, compilation));
+    compilation.add(
+        ActionReader.class,
+        new ActionReader(
+            "service",
+            List.of(SERVICE),
+            true,
+            (route, id) ->
+                route
+                    .find(SERVICE)
+                    .map(
+                        service ->
+                            draft(route, RouteDraft.Written.of(service), List.of(), compilation))));
+    compilation.add(
+        ActionReader.class,
+        new ActionReader(
+            "url",
+            List.of(URL),
+            true,
+            (route, id) ->
+                route
+                    .find(URL)
+                    .filter(urls -> !urls.value().isEmpty())
+                    .map(
+                        urls ->
+                            draft(
+                                route,
+                                new RouteDraft.Written(id.text(), urls.key(), urls.origin()),
+                                instancesAt(urls, compilation.problems()),
+                                compilation))));
+    compilation.add(
+        FilterReader.class,
+        (route, id) -> {
+          RouteSettings.warnIfNoService(route, routeKeys(), compilation);
+          return List.of();
+        });
     compilation.checkAtEnd(() -> compilerOf(compilation).warn());
   }
 
@@ -101,9 +142,12 @@ public final class ProxyFeature implements Feature {
     return compilation.one(CallCompiler.class);
   }
 
-  private static Optional<ActionReader.Draft> read(
-      Values route, PathPattern path, Compilation compilation) {
-    PathRewrite rewrite = rewrite(route, path, compilation.problems());
+  /**
+   * Makes the action of a route with these keys. {@code instances} are empty unless the service is
+   * the route's own.
+   */
+  public static ProxyDraft draft(
+      Values route, RouteDraft.Written service, List<Instance> instances, Compilation compilation) {
     if (route.names(SCHEMA).isEmpty()) {
       route
           .find(OPERATION)
@@ -113,34 +157,25 @@ public final class ProxyFeature implements Feature {
                       compilation.problems(),
                       "an operation belongs to a schema; add the key schema"));
     }
-    return route
-        .find(SERVICE)
-        .map(
-            service ->
-                new ProxyDraft(
-                    compilation,
-                    RouteDraft.Written.of(service),
-                    route.orElse(SCHEMA, ""),
-                    route.orElse(OPERATION, ""),
-                    route.find(VERSION_RULE).map(Value::value).orElse(null),
-                    rewrite,
-                    route.get(PRESERVE_HOST)));
+    return new ProxyDraft(
+        compilation,
+        service,
+        instances,
+        route.orElse(SCHEMA, ""),
+        route.orElse(OPERATION, ""),
+        route.find(VERSION_RULE).map(Value::value).orElse(null),
+        route.get(PRESERVE_HOST),
+        route.orElse(TIMEOUT, 0));
   }
 
-  private static PathRewrite rewrite(Values route, PathPattern path, Problems problems) {
-    route.excludeEachOther(STRIP_PREFIX, REWRITE, problems);
-    Optional<Value<String>> template = route.find(REWRITE);
-    // Against a path that was refused, the template would only earn a second, misleading error.
-    if (template.isPresent() && !RouteSettings.pathIsRefused(route)) {
-      try {
-        return PathRewrite.template(template.get().value(), path);
-      } catch (IllegalArgumentException e) {
-        template
-            .get()
-            .error(
-                problems, "found " + Problem.quote(template.get().value()) + "; " + e.getMessage());
-      }
+  private static List<Instance> instancesAt(Value<List<Endpoint>> urls, Problems problems) {
+    if (urls.value().stream().map(Endpoint::authority).distinct().count() < urls.value().size()) {
+      urls.error(
+          problems,
+          "a host and port is listed twice; keep only one, or use a service with weights");
     }
-    return PathRewrite.strip(route.get(STRIP_PREFIX));
+    return urls.value().stream()
+        .map(endpoint -> ServiceCompiler.instance(endpoint, Values.NONE))
+        .toList();
   }
 }

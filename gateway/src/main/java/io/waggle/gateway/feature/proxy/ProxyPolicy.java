@@ -4,7 +4,6 @@ import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.pipeline.Action;
 import io.waggle.gateway.pipeline.ActionPolicy;
 import io.waggle.gateway.pipeline.LiveState;
-import io.waggle.gateway.route.PathRewrite;
 import io.waggle.gateway.setting.Value;
 import java.util.List;
 import java.util.stream.Stream;
@@ -18,7 +17,6 @@ import java.util.stream.Stream;
  * @param forwards the calls to other services that any of the layers may make
  */
 public record ProxyPolicy(
-    PathRewrite rewrite,
     boolean preserveHost,
     List<LayerPolicy> layers,
     List<Value<?>> settings,
@@ -41,6 +39,7 @@ public record ProxyPolicy(
   @Override
   public void describe(JsonObject route) {
     route
+        .put("action", "proxy")
         .put("service", call.target().service())
         .put("versionRule", call.target().versionRule().toString())
         .put("timeoutMillis", call.attempt().responseTimeout().toMillis());

@@ -107,6 +107,7 @@ final class ProxyRun extends CallRequest implements Action.Run, Call.Listener {
     if (body != null) {
       body.forget();
     }
+    request.answeredBy(instance());
     context.begin(status, reason, headers);
   }
 
@@ -127,6 +128,7 @@ final class ProxyRun extends CallRequest implements Action.Run, Call.Listener {
 
   @Override
   public void onSwitch(MultiMap headers, ChannelHandler tunnel) {
+    request.answeredBy(instance());
     context.switchProtocols(headers, tunnel);
   }
 

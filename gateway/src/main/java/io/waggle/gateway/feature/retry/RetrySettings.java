@@ -8,6 +8,7 @@ import io.waggle.gateway.config.ScopedLookup;
 import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Units;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.ValueType;
 import io.waggle.gateway.setting.Values;
@@ -54,13 +55,13 @@ final class RetrySettings {
   private static final Setting<Integer> BODY_LIMIT =
       Setting.of(
           SCOPED + "retryBodyLimitInBytes",
-          Types.integer(0, 1 << 30),
+          Units.bytes(0, 1 << 30),
           65_536,
           "A longer body is not kept, so once it is under way there is no retry.");
   private static final Setting<Integer> WAIT =
       Setting.of(
           SCOPED + "waitDuration",
-          Types.integer(0, 600_000),
+          Units.millis(0, 600_000),
           0,
           "Milliseconds before the first retry. It doubles up to four times, and up to half is"
               + " added at random.");

@@ -8,6 +8,7 @@ import io.waggle.gateway.config.ScopedLookup;
 import io.waggle.gateway.setting.FilePath;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Units;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.Values;
 import io.waggle.lb.source.ServiceCenter;
@@ -31,11 +32,11 @@ public final class ServiceCenterFeature implements Feature {
           "servicecomb.registry.sc.address",
           Types.listOf(HttpTypes.SERVER),
           "ServiceComb 3's name for the key above.");
-  private static final Setting<Integer> INTERVAL =
+  private static final Setting<Duration> INTERVAL =
       Setting.of(
           "servicecomb.service.registry.instance.pull.interval",
-          Types.integer(1, 3600),
-          5,
+          Units.seconds(1, 3600),
+          Duration.ofSeconds(5),
           "Seconds between polls.");
   private static final Setting<String> ENVIRONMENT =
       Setting.of(
@@ -89,7 +90,7 @@ public final class ServiceCenterFeature implements Feature {
                 new ServiceCenter(
                     addresses,
                     file.get(ENVIRONMENT),
-                    Duration.ofSeconds(file.get(INTERVAL)),
+                    file.get(INTERVAL),
                     file.get(LOG_IN) ? file.get(ACCOUNT) : "",
                     file.get(PASSWORD),
                     compilation.tls().trusted(file.find(CENTER_CA))))

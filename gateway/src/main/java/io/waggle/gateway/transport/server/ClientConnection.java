@@ -9,23 +9,24 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.handler.codec.http2.Http2ConnectionHandler;
+import io.netty.handler.ssl.SslHandler;
 import io.netty.handler.stream.ChunkedWriteHandler;
 import io.netty.util.AttributeKey;
-import io.netty.util.NetUtil;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.impl.HttpServerConnection;
 import io.vertx.core.http.impl.http1.Http1ServerRequest;
 import io.waggle.gateway.transport.LimitHits;
+import io.waggle.gateway.transport.Listener;
 import io.waggle.gateway.transport.MemoryCost;
 import io.waggle.gateway.transport.MemoryLedger;
-import io.waggle.gateway.transport.Network;
 import io.waggle.gateway.transport.Timeouts;
 import io.waggle.gateway.transport.UnsentBytes;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.security.cert.X509Certificate;
 import java.time.Duration;
-import java.util.List;
 import java.util.Optional;
+import javax.net.ssl.SSLPeerUnverifiedException;
 import org.jspecify.annotations.Nullable;
 
 /** A client's connection: who is at the other end, what it speaks, and when to let it go. */
@@ -39,18 +40,17 @@ public final class ClientConnection {
 
   private final Clients clients;
   private final Channel channel;
-  private final boolean tls;
+  private final Listener listener;
   private final Timeouts.Timeout timeout;
   private final InetAddress address;
-  private final String addressText;
+
   private final MemoryLedger.Account account;
   private long ownCost;
 
   private boolean inputEnded;
   private @Nullable Http1Socket http1;
   private @Nullable Http2Socket http2;
-  private List<Network> checkedAgainst = List.of();
-  private boolean trusted;
+  private @Nullable Object attachment;
   private State state = State.READING_HEAD;
   private int requests;
   private boolean draining;
@@ -66,21 +66,21 @@ public final class ClientConnection {
     CLOSED
   }
 
-  ClientConnection(Clients clients, Channel channel, boolean tls) {
+  ClientConnection(Clients clients, Channel channel, Listener listener) {
     this.clients = clients;
     this.channel = channel;
-    this.tls = tls;
+    this.listener = listener;
     // A peer that reset before it was accepted has no address left to ask for.
     address =
         channel.remoteAddress() instanceof InetSocketAddress peer
             ? peer.getAddress()
             : new InetSocketAddress(0).getAddress();
-    addressText = NetUtil.toAddressString(address);
+
     timeout = clients.timeouts.create(this::onTimeout);
     timeout.set(clients.limits.head());
     channel.attr(KEY).set(this);
     account = clients.ledger.open();
-    addOwnCost(MemoryCost.CONNECTION + (tls ? MemoryCost.TLS : 0));
+    addOwnCost(MemoryCost.CONNECTION + (listener.tls() ? MemoryCost.TLS : 0));
     UnsentBytes unsent = new UnsentBytes(this::reset);
     unsent.chargeTo(account);
     channel.pipeline().addFirst(new Watch()).addFirst(unsent);
@@ -107,21 +107,37 @@ public final class ClientConnection {
     return channel;
   }
 
-  public String address() {
-    return addressText;
+  public InetAddress address() {
+    return address;
   }
 
-  public boolean tls() {
-    return tls;
+  public Listener listener() {
+    return listener;
   }
 
-  @SuppressWarnings("ReferenceEquality") // The list is replaced whole by a reload.
-  public boolean isAmong(List<Network> networks) {
-    if (networks != checkedAgainst) {
-      checkedAgainst = networks;
-      trusted = networks.stream().anyMatch(network -> network.contains(address));
+  /**
+   * Returns the subject of the certificate that the client has shown, as RFC 2253 spells it, or
+   * empty.
+   */
+  public String certificateSubject() {
+    SslHandler tls = channel.pipeline().get(SslHandler.class);
+    try {
+      return tls != null
+              && tls.engine().getSession().getPeerCertificates()[0] instanceof X509Certificate leaf
+          ? leaf.getSubjectX500Principal().getName()
+          : "";
+    } catch (SSLPeerUnverifiedException none) {
+      return "";
     }
-    return trusted;
+  }
+
+  /** Returns what the floor above keeps from one of its requests to the next. */
+  public @Nullable Object attachment() {
+    return attachment;
+  }
+
+  public void attach(Object kept) {
+    attachment = kept;
   }
 
   /** Whether an HTTP/1 response should be the connection's last, whatever the request says. */

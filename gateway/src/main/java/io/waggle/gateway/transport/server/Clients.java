@@ -4,6 +4,7 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
 import io.waggle.gateway.transport.LimitHits;
 import io.waggle.gateway.transport.Limits;
+import io.waggle.gateway.transport.Listener;
 import io.waggle.gateway.transport.MemoryLedger;
 import io.waggle.gateway.transport.Timeouts;
 import io.waggle.gateway.transport.tls.ServerTls;
@@ -38,7 +39,7 @@ public final class Clients {
   }
 
   /** What one listener offers its clients. */
-  public record ListenerOptions(Optional<ServerTls> tls, boolean halfClose) {}
+  public record ListenerOptions(Listener listener, Optional<ServerTls> tls, boolean halfClose) {}
 
   public Clients(
       Limits limits,
@@ -72,7 +73,7 @@ public final class Clients {
     }
     tls.ifPresent(
         certificates -> channel.pipeline().addFirst(certificates.newHandler(channel.alloc())));
-    ClientConnection connection = new ClientConnection(this, channel, tls.isPresent());
+    ClientConnection connection = new ClientConnection(this, channel, options.listener());
     connections.add(connection);
     channel.closeFuture().addListener(closed -> connections.remove(connection));
     if (draining) {

@@ -274,7 +274,7 @@ public final class Http1Socket extends ChannelDuplexHandler {
     if (request.headers().contains(HttpHeaderNames.UPGRADE)) {
       Upgrade asked =
           request.decoderResult().isSuccess()
-              ? Upgrade.in(request, first && !connection.tls())
+              ? Upgrade.in(request, first && !connection.listener().tls())
               : Upgrade.NONE;
       upgrading = asked == Upgrade.FOR_THE_INSTANCE;
       if (asked == Upgrade.NONE) {

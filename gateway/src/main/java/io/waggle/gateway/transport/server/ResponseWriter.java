@@ -155,6 +155,16 @@ public abstract sealed class ResponseWriter implements Handler<Void>
     return send(keep(data));
   }
 
+  /**
+   * Takes over a piece of a body of unknown length, so that it leaves in one write with the end.
+   */
+  public final void holdForEnd(ByteBuf data) {
+    if (lastPiece.isReadable()) {
+      send(takeLastPiece());
+    }
+    lastPiece = data;
+  }
+
   /** Sends what is held back. */
   public final void flush() {
     if (lastPiece.isReadable()) {

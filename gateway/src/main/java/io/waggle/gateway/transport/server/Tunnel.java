@@ -24,6 +24,7 @@ public final class Tunnel {
   private final Channel instance;
   private final Timeouts.Timeout silence;
   private final Runnable onEnd;
+  private boolean clientEndInUse;
   private boolean ended;
 
   public Tunnel(
@@ -40,7 +41,16 @@ public final class Tunnel {
     this.onEnd = onEnd;
     silence = timeouts.after(longestSilence, this::onSilence);
     instance.config().setAutoClose(true);
-    client.closeFuture().addListener(closed -> endIfBothClosed());
+    client
+        .closeFuture()
+        .addListener(
+            closed -> {
+              // If the client never got its 101, nothing else would close the other side.
+              if (!clientEndInUse) {
+                instance.close();
+              }
+              endIfBothClosed();
+            });
     instance.closeFuture().addListener(closed -> endIfBothClosed());
   }
 
@@ -72,6 +82,11 @@ public final class Tunnel {
 
     End(Channel other) {
       this.other = other;
+    }
+
+    @Override
+    public void handlerAdded(ChannelHandlerContext context) {
+      clientEndInUse |= context.channel().equals(client);
     }
 
     @Override

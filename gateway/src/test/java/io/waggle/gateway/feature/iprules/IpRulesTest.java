@@ -8,6 +8,7 @@ import io.waggle.gateway.pipeline.Explainer;
 import io.waggle.gateway.testing.Configs;
 import io.waggle.gateway.testing.FakeInstance;
 import io.waggle.gateway.testing.GatewayFixture;
+import io.waggle.gateway.transport.AddressSet;
 import io.waggle.gateway.transport.Network;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -92,6 +93,16 @@ class IpRulesTest {
     assertThat(fixture.call("GET /", "X-Forwarded-For: 10.0.0.1, 198.51.100.1").problem())
         .isEqualTo("403 forbidden");
     assertThat(instance.received()).isEmpty();
+    fixture.write(
+        file.replace("allow: [10.0.0.0/8]", "allow: [10.0.0.0/8, 127.0.0.1]"),
+        instance.url(),
+        "127.0.0.1");
+    fixture.gateway().reload("test").await();
+    for (String unclear : List.of("unknown", "198.51.100.1, ", "10.0.0.1, _hidden")) {
+      assertThat(fixture.call("GET /", "X-Forwarded-For: " + unclear).status())
+          .as(unclear)
+          .isEqualTo(403);
+    }
     assertThat(fixture.call("GET /", "X-Forwarded-For: 198.51.100.1, 10.0.0.1").body())
         .isEqualTo("in");
   }

@@ -182,10 +182,30 @@ class PluginFiltersTest {
   @Test
   void noClientAndNoLaterEditChangesWhatAFilterHasEstablished() throws IOException {
     instance.answering("ok");
-    start("requestHeaders.set.x-user: edited,", "does: signIn, text: ann");
+    start(
+        "requestHeaders.set.x-user: edited,", "does: signIn, text: ann", "does: signIn, text: eve");
     fixture.call("GET /", "X-User: forged", "X_User: forged");
     assertThat(instance.last().headers("X-User")).containsExactly("ann");
     assertThat(instance.last().header("X_User")).isNull();
+    fixture
+        .client()
+        .request("POST /", "Transfer-Encoding: chunked")
+        .send("1\na\n0\nX_User: forged\n\n")
+        .read();
+    assertThat(instance.last().trailerLines()).isEmpty();
+  }
+
+  @Test
+  void aFilterThatFailsOnAnUpgradeLeavesNoHalfOfATunnel() throws IOException {
+    start("", "does: throwOnHead");
+    RawSocket client =
+        fixture.client().request("GET /", "Connection: Upgrade", "Upgrade: websocket");
+    RawSocket upstream = instance.accept();
+    upstream.readHead();
+    upstream.send("HTTP/1.1 101 Switching Protocols\nConnection: Upgrade\nUpgrade: websocket\n\n");
+    assertThat(client.read().problem()).isEqualTo("500 internal");
+    client.close();
+    upstream.awaitClose();
   }
 
   @Test

@@ -1,6 +1,5 @@
-package io.waggle.gateway.feature.iprules;
+package io.waggle.gateway.transport;
 
-import io.waggle.gateway.transport.Network;
 import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -12,8 +11,9 @@ import java.util.stream.IntStream;
  * IP addresses as sorted ranges that do not touch, so that a look-up is a binary search. The two
  * families are kept apart: {@code ::/0} holds no IPv4 client.
  */
-final class AddressSet {
-  static final AddressSet ALL = of(List.of(Network.parse("0.0.0.0/0"), Network.parse("::/0")));
+public final class AddressSet {
+  public static final AddressSet ALL =
+      of(List.of(Network.parse("0.0.0.0/0"), Network.parse("::/0")));
 
   /** Puts IPv6 above all of IPv4, with a gap between them. */
   private static final int IPV6_BIT = 129;
@@ -28,7 +28,7 @@ final class AddressSet {
     lasts = ranges.stream().map(Range::last).toArray(BigInteger[]::new);
   }
 
-  static AddressSet of(List<Network> blocks) {
+  public static AddressSet of(List<Network> blocks) {
     List<Range> merged = new ArrayList<>();
     for (Range range :
         blocks.stream()
@@ -45,14 +45,15 @@ final class AddressSet {
     return new AddressSet(merged);
   }
 
-  boolean contains(byte[] address) {
+  public boolean contains(byte[] address) {
     BigInteger number = numberOf(address);
-    return contains(number, number);
+    return address.length > 0 && contains(number, number);
   }
 
-  boolean containsAll(AddressSet other) {
-    return IntStream.range(0, other.firsts.length)
-        .allMatch(i -> contains(other.firsts[i], other.lasts[i]));
+  public boolean containsAll(AddressSet other) {
+    return equals(other)
+        || IntStream.range(0, other.firsts.length)
+            .allMatch(i -> contains(other.firsts[i], other.lasts[i]));
   }
 
   private boolean contains(BigInteger first, BigInteger last) {

@@ -1,0 +1,2 @@
+/** Compresses responses as they stream. */
+package io.waggle.gateway.feature.compression;

@@ -1,0 +1,2 @@
+/** Adds attributes to instances' cookies. */
+package io.waggle.gateway.feature.cookies;

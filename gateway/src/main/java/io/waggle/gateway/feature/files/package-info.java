@@ -1,0 +1,2 @@
+/** The action that serves static files. */
+package io.waggle.gateway.feature.files;

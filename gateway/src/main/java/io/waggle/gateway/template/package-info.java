@@ -1,0 +1,2 @@
+/** Text with variables from a request, compiled once. */
+package io.waggle.gateway.template;
