@@ -154,7 +154,7 @@ final class FileRun extends BodySender {
       context.fail(GatewayError.OUT_OF_MEMORY);
     } else if (content != null) {
       begin(answer.status(), headers, answer.length());
-      send(content.array(), (int) answer.offset(), (int) answer.length());
+      send(content.array(), content.arrayOffset() + (int) answer.offset(), (int) answer.length());
     } else {
       position = answer.offset();
       left = answer.length();
