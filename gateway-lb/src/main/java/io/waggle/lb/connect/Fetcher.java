@@ -2,6 +2,8 @@ package io.waggle.lb.connect;
 
 import io.netty.util.NetUtil;
 import io.reactivex.rxjava3.core.Observable;
+import io.reactivex.rxjava3.core.Scheduler;
+import io.reactivex.rxjava3.disposables.Disposable;
 import io.vertx.core.Context;
 import io.vertx.core.Future;
 import io.vertx.core.MultiMap;
@@ -15,9 +17,11 @@ import io.vertx.core.http.RequestOptions;
 import io.vertx.core.json.JsonObject;
 import io.vertx.core.net.SocketAddress;
 import io.waggle.lb.instance.Endpoint;
+import io.waggle.lb.time.Ticker;
 import java.io.IOException;
 import java.net.URI;
 import java.time.Duration;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.BiFunction;
 import java.util.function.IntConsumer;
@@ -27,6 +31,7 @@ public final class Fetcher {
   static final Duration TIMEOUT = Duration.ofSeconds(3);
 
   private final Context context;
+  private final Scheduler scheduler;
   private final HttpClientAgent client;
 
   private final Dialer dialer;
@@ -50,7 +55,12 @@ public final class Fetcher {
   }
 
   public Fetcher(Vertx vertx) {
+    this(vertx, Ticker.system());
+  }
+
+  public Fetcher(Vertx vertx, Ticker ticker) {
     context = vertx.getOrCreateContext();
+    scheduler = ticker.scheduler(context);
     HttpClientOptions options =
         new HttpClientOptions()
             .setConnectTimeout((int) TIMEOUT.toMillis())
@@ -58,7 +68,7 @@ public final class Fetcher {
     client = vertx.createHttpClient(options);
 
     dialer = new Dialer(vertx);
-    wholeResponses = new WholeResponses(vertx);
+    wholeResponses = new WholeResponses(scheduler);
   }
 
   /**
@@ -109,12 +119,14 @@ public final class Fetcher {
           LineResponses.Reading reading =
               lineResponses.new Reading(emitter, maxLineBytes, onErrorStatus);
           Future<HttpClientConnection> connecting = open(options, HttpClientAgent::connect);
-          Vertx vertx = context.owner();
-          long timer =
-              vertx.setTimer(limit.toMillis(), expired -> reading.abort(new TimeoutException()));
+          Disposable timer =
+              scheduler.scheduleDirect(
+                  () -> reading.abort(new TimeoutException()),
+                  limit.toMillis(),
+                  TimeUnit.MILLISECONDS);
           emitter.setCancellable(
               () -> {
-                vertx.cancelTimer(timer);
+                timer.dispose();
                 reading.close();
                 connecting.onSuccess(HttpClientConnection::close);
               });

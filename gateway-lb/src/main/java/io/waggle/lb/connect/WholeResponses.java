@@ -1,12 +1,14 @@
 package io.waggle.lb.connect;
 
+import io.reactivex.rxjava3.core.Scheduler;
+import io.reactivex.rxjava3.disposables.Disposable;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
-import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpClientRequest;
 import io.vertx.core.http.HttpClientResponse;
 import java.time.Duration;
+import java.util.concurrent.TimeUnit;
 
 /**
  * Reads responses into memory. The client's pool bounds how many small ones there are, and large
@@ -16,11 +18,11 @@ final class WholeResponses {
   private static final int SMALL_BYTES = 256 << 10;
   private static final Duration LARGE_TIMEOUT = Duration.ofSeconds(20);
 
-  private final Vertx vertx;
+  private final Scheduler scheduler;
   private Future<Void> lastTurn = Future.succeededFuture();
 
-  WholeResponses(Vertx vertx) {
-    this.vertx = vertx;
+  WholeResponses(Scheduler scheduler) {
+    this.scheduler = scheduler;
   }
 
   Future<Fetcher.Fetched> send(HttpClientRequest request, Buffer body, int maxBytes) {
@@ -33,7 +35,7 @@ final class WholeResponses {
         .future()
         .andThen(
             done -> {
-              vertx.cancelTimer(reading.timer);
+              reading.timer.dispose();
               if (done.failed()) {
                 request.connection().close();
               }
@@ -44,7 +46,7 @@ final class WholeResponses {
     private final Promise<Fetcher.Fetched> whole = Promise.promise();
     private final Buffer body = Buffer.buffer();
     private final int maxBytes;
-    private long timer;
+    private Disposable timer;
     private boolean large;
 
     Reading(int maxBytes) {
@@ -70,7 +72,7 @@ final class WholeResponses {
         whole.fail("the answer is larger than " + maxBytes + " bytes");
       } else if (body.appendBuffer(piece).length() > SMALL_BYTES && !large) {
         large = true;
-        vertx.cancelTimer(timer);
+        timer.dispose();
         timer = failAfter(LARGE_TIMEOUT);
         awaitTurn(response);
       }
@@ -88,10 +90,11 @@ final class WholeResponses {
           });
     }
 
-    private long failAfter(Duration limit) {
-      return vertx.setTimer(
+    private Disposable failAfter(Duration limit) {
+      return scheduler.scheduleDirect(
+          () -> whole.tryFail("no whole answer within " + limit.toSeconds() + " s"),
           limit.toMillis(),
-          expired -> whole.tryFail("no whole answer within " + limit.toSeconds() + " s"));
+          TimeUnit.MILLISECONDS);
     }
   }
 }

@@ -6,7 +6,6 @@ import io.reactivex.rxjava3.core.Scheduler;
 import io.reactivex.rxjava3.core.Single;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
-import io.vertx.rxjava3.RxHelper;
 import io.waggle.lb.connect.Fetcher;
 import io.waggle.lb.memory.MemoryBudget;
 import io.waggle.lb.time.Ticker;
@@ -31,8 +30,8 @@ public final class SourceClients {
   SourceClients(Vertx vertx, Ticker ticker, MemoryBudget budget) {
     this.vertx = vertx;
     this.ticker = ticker;
-    this.scheduler = RxHelper.scheduler(vertx.getOrCreateContext());
-    this.fetcher = new Fetcher(vertx);
+    this.scheduler = ticker.scheduler(vertx.getOrCreateContext());
+    this.fetcher = new Fetcher(vertx, ticker);
     this.memory = new SourceMemory(budget);
   }
 

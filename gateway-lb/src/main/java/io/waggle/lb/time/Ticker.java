@@ -1,5 +1,8 @@
 package io.waggle.lb.time;
 
+import io.reactivex.rxjava3.core.Scheduler;
+import io.vertx.core.Context;
+import io.vertx.rxjava3.RxHelper;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.concurrent.Future;
@@ -14,6 +17,11 @@ public interface Ticker {
   /** Runs a task on {@code executor} once this clock has gone on by so much. */
   default Future<?> schedule(ScheduledExecutorService executor, long delayNanos, Runnable task) {
     return executor.schedule(task, delayNanos, TimeUnit.NANOSECONDS);
+  }
+
+  /** Returns a scheduler that runs its tasks on {@code context}, and times them by this clock. */
+  default Scheduler scheduler(Context context) {
+    return RxHelper.scheduler(context);
   }
 
   /** Returns when a reading was, or will be, on the calendar. */

@@ -2,6 +2,7 @@ package io.waggle.gateway.runtime;
 
 import static java.util.Objects.requireNonNull;
 
+import io.reactivex.rxjava3.disposables.Disposable;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.waggle.admin.api.AdminVerticle;
@@ -38,6 +39,7 @@ public final class Gateway implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Gateway.class);
 
   private final Vertx control;
+  private final Ticker ticker;
   private final ProcessConfig process;
   private final Traffic traffic;
   private final LoadBalancerVerticle balancing;
@@ -56,6 +58,7 @@ public final class Gateway implements AutoCloseable {
   private Gateway(ConfigSource source, GatewayConfig config, Ticker ticker) {
     Events events = new Events();
     control = source.vertx();
+    this.ticker = ticker;
     process = config.process();
     MemoryBudget memory = MemoryBudget.ofThisProcess();
     traffic = new Traffic(process, memory, ticker);
@@ -70,7 +73,7 @@ public final class Gateway implements AutoCloseable {
         new LiveConfig(source, balancing, features, RouteTable.empty(ticker, events), configMemory);
     tables = new TableKeeper(memory, ticker);
     changes = new ControlThread(control);
-    reloads = new Reloads(control, events);
+    reloads = new Reloads(control, ticker, events);
     stored =
         new StoredEdits(
             new StateFile(
@@ -152,16 +155,25 @@ public final class Gateway implements AutoCloseable {
             || live.config().services().values().stream()
                 .allMatch(plan -> plan.sources().isEmpty());
     if (!instancesKnown) {
+      Disposable late =
+          ticker
+              .scheduler(control.getOrCreateContext())
+              .scheduleDirect(
+                  () -> stopWaitingAfter(limit), limit.toMillis(), TimeUnit.MILLISECONDS);
       balancing
           .firstInstances()
-          .timeout(limit.toMillis(), TimeUnit.MILLISECONDS)
-          .onFailure(
-              late ->
-                  LOG.warn(
-                      "Ready after {} s, although a source of instances has not answered",
-                      limit.toSeconds()))
-          .onComplete(done -> instancesKnown = true);
+          .onComplete(
+              done -> {
+                late.dispose();
+                instancesKnown = true;
+              });
     }
+  }
+
+  private void stopWaitingAfter(Duration limit) {
+    LOG.warn(
+        "Ready after {} s, although a source of instances has not answered", limit.toSeconds());
+    instancesKnown = true;
   }
 
   public GatewayView view() {

@@ -3,7 +3,6 @@ package io.waggle.gateway.runtime;
 import io.reactivex.rxjava3.core.Single;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
-import io.vertx.rxjava3.RxHelper;
 import io.waggle.admin.api.ReloadOutcome;
 import io.waggle.admin.metrics.Family;
 import io.waggle.admin.metrics.Samples;
@@ -12,6 +11,7 @@ import io.waggle.gateway.reload.Reloader;
 import io.waggle.gateway.reload.Scan;
 import io.waggle.lb.event.Event;
 import io.waggle.lb.event.Events;
+import io.waggle.lb.time.Ticker;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -25,13 +25,15 @@ import org.jspecify.annotations.Nullable;
 final class Reloads implements AutoCloseable {
   private final Events events;
   private final Vertx vertx;
+  private final Ticker ticker;
   private final LongAdder applied = new LongAdder();
   private final LongAdder refused = new LongAdder();
   private volatile @Nullable Reloader reloader;
   private volatile @Nullable ReloadOutcome last;
 
-  Reloads(Vertx vertx, Events events) {
+  Reloads(Vertx vertx, Ticker ticker, Events events) {
     this.vertx = vertx;
+    this.ticker = ticker;
     this.events = events;
   }
 
@@ -43,7 +45,7 @@ final class Reloads implements AutoCloseable {
             single(files::scan),
             (scan, trigger) -> single(() -> apply.apply(scan, trigger)),
             this::note,
-            RxHelper.scheduler(vertx.getOrCreateContext()));
+            ticker.scheduler(vertx.getOrCreateContext()));
   }
 
   /** Reads the files again at once. */

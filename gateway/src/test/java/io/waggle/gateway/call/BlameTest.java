@@ -8,6 +8,7 @@ import io.waggle.gateway.testing.Frames;
 import io.waggle.gateway.testing.GatewayFixture;
 import io.waggle.gateway.testing.RawSocket;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -37,6 +38,7 @@ class BlameTest {
                         request.target().equals("/events")
                             ? CHUNKED
                             : "HTTP/1.1 200 OK\nContent-Length: 9\n\n")));
+    fixture.holdClock();
     List<RawSocket> clients =
         List.of(
             fixture.client().request("GET /events"),
@@ -44,6 +46,9 @@ class BlameTest {
             fixture.client().request("GET /file"));
     for (RawSocket client : clients) {
       client.readHead();
+    }
+    fixture.advance(Duration.ofSeconds(1));
+    for (RawSocket client : clients) {
       client.awaitClose();
     }
     assertThat(fixture.stat("s", "failures")).containsExactly(1);
@@ -53,10 +58,12 @@ class BlameTest {
   void withoutAWrittenTimeoutAGrpcCallIsBoundedBySilence() throws IOException {
     fixture.set("gateway.limits.bodySilenceSeconds", 1);
     startWithHttp2Instance();
+    fixture.holdClock();
     Frames client =
         Frames.client(fixture.client())
             .request(1, true, "POST", "/", "content-type", "application/grpc");
     Frames.server(instance.accept()).next();
+    fixture.advance(Duration.ofSeconds(1));
     assertThat(client.next().fields()).containsEntry("grpc-status", "4");
     assertThat(fixture.stat("s", "failures")).containsExactly(0);
   }
@@ -64,6 +71,7 @@ class BlameTest {
   @Test
   void aGrpcDeadlineIsEnforcedAlsoAfterTheHead() throws IOException {
     startWithHttp2Instance();
+    fixture.holdClock();
     Frames client =
         Frames.client(fixture.client())
             .request(
@@ -71,6 +79,7 @@ class BlameTest {
     Frames upstream = Frames.server(instance.accept());
     upstream.headers(upstream.next().stream(), false, ":status", "200");
     assertThat(client.next().fields()).containsEntry(":status", "200");
+    fixture.advance(Duration.ofMillis(1500));
     assertThat(client.next().fields()).containsEntry("grpc-status", "4");
     assertThat(upstream.next().type()).isEqualTo(Frames.RESET);
     assertThat(fixture.stat("s", "failures")).containsExactly(0);
@@ -79,9 +88,11 @@ class BlameTest {
   @Test
   void anInstanceThatNeverAsksForTheBodyHasTimedOut() throws IOException {
     fixture.set("servicecomb.request.timeout", 300).startWith(instance);
+    fixture.holdClock();
     RawSocket client =
         fixture.client().request("PUT /", "Expect: 100-continue", "Content-Length: 5");
     instance.accept().readHead();
+    fixture.advance(Duration.ofMillis(300));
     assertThat(client.read().problem()).isEqualTo("504 timeout");
     assertThat(fixture.stat("s", "failures")).containsExactly(1);
   }
@@ -92,21 +103,23 @@ class BlameTest {
         .set("servicecomb.request.timeout", 500)
         .set("gateway.limits.bodySilenceSeconds", 1)
         .startWith(instance);
+    fixture.holdClock();
     RawSocket client =
         fixture.client().request("PUT /", "Expect: 100-continue", "Content-Length: 5");
     instance.accept().send("HTTP/1.1 100 Continue\n\n");
     assertThat(client.readHead().status()).isEqualTo(100);
+    fixture.advance(Duration.ofSeconds(1));
     assertThat(client.read().problem()).isEqualTo("400 bad_request");
     assertThat(fixture.stat("s", "failures")).containsExactly(0);
   }
 
   @Test
-  void anInstanceMayHangUpOnASlowUpload() throws Exception {
+  void anInstanceMayHangUpOnASlowUpload() throws IOException {
     fixture.startWith(instance);
     RawSocket client = fixture.client().request("PUT /", "Content-Length: 5").send("a");
     try (RawSocket upstream = instance.accept()) {
       upstream.readHead();
-      Thread.sleep(1100);
+      fixture.advance(Duration.ofMillis(1100));
     }
     assertThat(client.read().problem()).isEqualTo("502 upstream_failed");
     assertThat(fixture.stat("s", "failures")).containsExactly(0);

@@ -80,8 +80,8 @@ class DashboardIT {
     browser.on("nav a[href='#/explain']", WebElement::click);
     browser.on("[name=path]", field -> field.sendKeys("/7", Keys.ENTER));
     browser.awaitText(
-        "#printer .stage:last-child", "isolation", MARKUP + " isolated: 5 failures in a row");
-    List<WebElement> bars = browser.driver().findElements(By.cssSelector("#printer .bar"));
+        "#funnel .stage:last-child", "isolation", MARKUP + " isolated: 5 failures in a row");
+    List<WebElement> bars = browser.driver().findElements(By.cssSelector("#funnel .bar"));
     assertThat(bars.get(bars.size() - 1).getSize().width * 2)
         .isCloseTo(bars.get(0).getSize().width, within(2));
 

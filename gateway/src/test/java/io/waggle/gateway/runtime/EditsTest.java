@@ -195,18 +195,22 @@ class EditsTest {
   @Test
   void aLeaseLastsWhileItIsRenewedAndIsNotStored() throws IOException {
     fixture.start("routes: [{service: s}]\nservices.s: {}");
+    fixture.holdClock();
     String lease =
         "{'url': '" + fixture.instance().answering("leased").url() + "', 'ttlSeconds': 2}";
     fixture.edit("PUT " + INSTANCES + "n", lease);
     assertThat(stateFile()).doesNotExist();
     fixture.edit("PATCH " + INSTANCES + "n", "{'weight': 5}");
-    await()
-        .during(Duration.ofMillis(2500))
-        .until(
-            () ->
-                fixture.edit("PUT " + INSTANCES + "n", lease).status() == 200
-                    && fixture.answers().equals(Set.of("leased")));
+    for (int renewals = 0; renewals < 3; renewals++) {
+      fixture.advance(Duration.ofSeconds(1));
+      // Leases are looked at ten times a second.
+      await()
+          .during(Duration.ofMillis(150))
+          .until(() -> fixture.answers().equals(Set.of("leased")));
+      assertThat(fixture.edit("PUT " + INSTANCES + "n", lease).status()).isEqualTo(200);
+    }
     assertThat(fixture.instances("s").get("n").getInteger("weight")).isEqualTo(5);
+    fixture.advance(Duration.ofSeconds(2));
     await().until(() -> fixture.answers().equals(Set.of("503 no_instance")));
   }
 
@@ -309,7 +313,7 @@ class EditsTest {
     assertThat(fixture.answers()).containsOnly("401 unauthorized");
     assertThat(fixture.admin("GET /api/v1/edits").body()).contains("false");
     Files.writeString(key, pem);
-    await().until(() -> !fixture.admin("GET /api/v1/edits").body().contains("false"));
+    fixture.awaitReload(() -> !fixture.admin("GET /api/v1/edits").body().contains("false"));
   }
 
   @Test
@@ -323,7 +327,7 @@ class EditsTest {
     fixture.write(services, "");
     assertThat(fixture.admin("POST /api/v1/reload").status()).isEqualTo(422);
     fixture.admin("DELETE " + key + "c");
-    await().until(() -> fixture.metric("waggle_last_reload_successful") == 1);
+    fixture.awaitReload(() -> fixture.metric("waggle_last_reload_successful") == 1);
 
     fixture.write(services, ", gone: {}");
     fixture.admin("POST /api/v1/reload");

@@ -60,7 +60,7 @@ class ReloadTest {
     for (int way : new int[] {0, 1, 2, 2}) {
       boolean toTwo = fixture.call("GET /").body().equals("one");
       replace(CONFIG.formatted("s", 1, (toTwo ? two : one).url()), way);
-      await().until(() -> fixture.call("GET /").body().equals(toTwo ? "two" : "one"));
+      fixture.awaitReload(() -> fixture.call("GET /").body().equals(toTwo ? "two" : "one"));
     }
   }
 
@@ -68,12 +68,12 @@ class ReloadTest {
   void aMissingFileIsShownAndTheLastGoodOneServes() throws IOException {
     fixture.start(CONFIG, "s", 1, one.url());
     Files.delete(fixture.file());
-    await().until(() -> lastReload() != null);
+    fixture.awaitReload(() -> lastReload() != null);
     assertThat(lastReload().getJsonArray("errors"))
         .containsExactly(fixture.file() + ": error: no such file");
     assertThat(fixture.call("GET /").body()).isEqualTo("one");
     fixture.write(CONFIG, "s", 1, one.url());
-    await().until(() -> lastReload().getBoolean("ok"));
+    fixture.awaitReload(() -> lastReload().getBoolean("ok"));
   }
 
   @Test

@@ -18,9 +18,6 @@ import java.util.concurrent.atomic.AtomicInteger;
  * An instance on loopback. A test accepts its connections and plays them, or gives it a responder.
  */
 public final class FakeInstance implements AutoCloseable {
-  private static final AtomicInteger NEXT_DEAD_PORT =
-      new AtomicInteger(20_000 + (int) (ProcessHandle.current().pid() % 100) * 100);
-
   private final ServerSocket server;
   private final Set<RawSocket> wires = ConcurrentHashMap.newKeySet();
   private final List<Message> received = Collections.synchronizedList(new ArrayList<>());
@@ -34,8 +31,9 @@ public final class FakeInstance implements AutoCloseable {
     void respond(Message request, RawSocket wire) throws Exception;
   }
 
+  /** Not on a port that the system chooses, which another JVM could get once this is closed. */
   public FakeInstance() {
-    this(0);
+    this(deadPort());
   }
 
   public FakeInstance(int port) {
@@ -53,13 +51,7 @@ public final class FakeInstance implements AutoCloseable {
 
   /** Returns a port on which nothing listens, below those that the system gives out by itself. */
   public static int deadPort() {
-    while (true) {
-      try (FakeInstance gone = new FakeInstance(NEXT_DEAD_PORT.incrementAndGet())) {
-        return gone.port();
-      } catch (UncheckedIOException taken) {
-        continue;
-      }
-    }
+    return PortBlock.OF_THIS_PROCESS.nextFree();
   }
 
   public int port() {

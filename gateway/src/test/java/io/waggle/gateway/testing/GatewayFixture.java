@@ -21,7 +21,9 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.BeforeEachCallback;
@@ -34,6 +36,14 @@ import org.slf4j.LoggerFactory;
  * is left in flight, and that neither a leaked buffer nor a stray exception was logged.
  */
 public final class GatewayFixture implements Ports, BeforeEachCallback, AfterEachCallback {
+  private static final String TRANSPORT = System.getProperty("test.transport", "auto");
+
+  /** A timeout counts only after the event loop has had a last look at its sockets. */
+  private static final Duration LAST_LOOK = Duration.ofMillis(5);
+
+  /** Small enough that the files are read between one scan and the next. */
+  private static final Duration STEP = Duration.ofMillis(100);
+
   private final Deque<AutoCloseable> resources = new ArrayDeque<>();
   private final List<ILoggingEvent> log = new CopyOnWriteArrayList<>();
   private final Map<String, String> overrides = new HashMap<>();
@@ -47,6 +57,7 @@ public final class GatewayFixture implements Ports, BeforeEachCallback, AfterEac
   private Path folder;
   private ConfigSource source;
   private Gateway gateway;
+  private TestClock clock;
   private boolean expectsErrors;
 
   @Override
@@ -56,7 +67,7 @@ public final class GatewayFixture implements Ports, BeforeEachCallback, AfterEac
     overrides.put("gateway.admin.address", "127.0.0.1:0");
     overrides.put("gateway.eventLoops", "1");
     overrides.put("gateway.shutdown.drainSeconds", "1");
-    overrides.put("gateway.transport", System.getProperty("test.transport", "auto"));
+    overrides.put("gateway.transport", TRANSPORT);
     appender.start();
     rootLogger().addAppender(appender);
   }
@@ -64,6 +75,7 @@ public final class GatewayFixture implements Ports, BeforeEachCallback, AfterEac
   @Override
   public void afterEach(ExtensionContext context) throws Exception {
     try {
+      releaseClock();
       while (!resources.isEmpty()) {
         resources.pop().close();
       }
@@ -155,10 +167,63 @@ public final class GatewayFixture implements Ports, BeforeEachCallback, AfterEac
     source =
         ConfigSource.open(List.of(file()), new ConfigLoader(Features::all, Map.of(), overrides));
     assertThat(source.loaded().problems()).isEmpty();
-    gateway = Gateway.start(source);
+    clock = new TestClock();
+    gateway = Gateway.start(source, clock);
+    if (!TRANSPORT.equals("auto")) {
+      assertThat(gateway.transport()).as("test.transport").hasToString(TRANSPORT);
+    }
+  }
+
+  /**
+   * Stops the started gateway's clock, so that only {@link #advance} moves it and a slow machine
+   * trips no timeout. A reload needs a clock that runs.
+   */
+  public void holdClock() {
+    clock.hold(true);
+  }
+
+  /** Lets the clock follow real time again. */
+  public void releaseClock() {
+    if (clock != null) {
+      clock.hold(false);
+    }
+  }
+
+  /**
+   * Skips the clock ahead, and returns once what fell due has run. Only timers that are already set
+   * count, so first wait for a sign that the gateway has got that far.
+   */
+  public void advance(Duration time) {
+    clock.advance(time.plus(LAST_LOOK));
+  }
+
+  /**
+   * Awaits something that takes several timers with work between them, such as a registry's next
+   * answer or files that settle. It skips ahead in steps, by no more than {@code most}, which a
+   * call that is under way loses from its timeout.
+   */
+  public void skipUntil(Duration most, Callable<Boolean> condition) {
+    AtomicLong steps = new AtomicLong(most.dividedBy(STEP));
+    await()
+        .pollDelay(Duration.ZERO)
+        .pollInterval(Duration.ofMillis(10))
+        .until(
+            () -> {
+              boolean met = condition.call();
+              if (!met && steps.getAndDecrement() > 0) {
+                clock.advance(STEP);
+              }
+              return met;
+            });
+  }
+
+  /** Awaits the outcome of a change to the files, without waiting for them to settle. */
+  public void awaitReload(Callable<Boolean> condition) {
+    skipUntil(Duration.ofSeconds(2), condition);
   }
 
   public void stop() {
+    releaseClock();
     if (gateway != null) {
       gateway.close();
       gateway = null;
@@ -166,6 +231,10 @@ public final class GatewayFixture implements Ports, BeforeEachCallback, AfterEac
     if (source != null) {
       source.close();
       source = null;
+    }
+    if (clock != null) {
+      clock.close();
+      clock = null;
     }
   }
 

@@ -8,6 +8,7 @@ import io.waggle.gateway.testing.Frames;
 import io.waggle.gateway.testing.GatewayFixture;
 import io.waggle.gateway.testing.RawSocket;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -29,15 +30,19 @@ class ConnectionsTest {
   void aFrozenHttp2ConnectionIsReplacedAfterATimeout() throws IOException {
     fixture.set("servicecomb.request.timeout", 700);
     startWithHttp2Instance();
+    fixture.holdClock();
     RawSocket client = fixture.client().request("GET /");
     Frames frozen = Frames.server(instance.accept());
     frozen.next();
+    fixture.advance(Duration.ofMillis(700));
     assertThat(client.read().problem()).isEqualTo("504 timeout");
 
     client.request("GET /");
     Frames fresh = Frames.server(instance.accept());
     fresh.headers(fresh.next().stream(), true, ":status", "204");
     assertThat(client.readHead().status()).isEqualTo(204);
+    fixture.releaseClock();
+    fixture.advance(Duration.ofSeconds(1));
     assertThat(List.of(frozen.next().type(), frozen.next().type()))
         .containsExactly(Frames.RESET, Frames.GOAWAY);
   }

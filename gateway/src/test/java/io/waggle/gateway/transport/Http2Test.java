@@ -7,10 +7,7 @@ import static org.awaitility.Awaitility.await;
 import io.waggle.gateway.testing.FakeInstance;
 import io.waggle.gateway.testing.Frames;
 import io.waggle.gateway.testing.GatewayFixture;
-import io.waggle.gateway.testing.HeaderBlocks;
-import io.waggle.gateway.testing.Message;
 import io.waggle.gateway.testing.RawSocket;
-import java.io.EOFException;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -23,25 +20,19 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** HTTP/2 between clients and the gateway. */
 class Http2Test {
   @RegisterExtension final GatewayFixture fixture = new GatewayFixture();
   private final FakeInstance instance = fixture.instance();
 
   private Frames client() throws IOException {
     return Frames.client(fixture.client());
-  }
-
-  private void startWithHttp2Instance() throws IOException {
-    fixture.start(
-        "routes: [{service: s}]\nservices.s.instances: [{url: 'h2c://127.0.0.1:%d'}]",
-        instance.port());
   }
 
   @Test
@@ -122,24 +113,6 @@ class Http2Test {
   }
 
   @Test
-  void theClientsOwnGrpcDeadlineBlamesNoInstance() throws IOException {
-    startWithHttp2Instance();
-    Frames client =
-        client()
-            .request(
-                1, true, "POST", "/", "content-type", "application/grpc", "grpc-timeout", "1S");
-    Frames upstream = Frames.server(instance.accept());
-    assertThat(List.of(upstream.next().type(), upstream.next().type()))
-        .containsExactly(Frames.HEADERS, Frames.RESET);
-    assertThat(client.next().fields()).containsEntry("grpc-status", "4");
-    assertThat(fixture.stat("s", "failures")).containsExactly(0);
-    client.request(3, true, "POST", "/", "content-type", "application/grpc", "grpc-timeout", "1H");
-    upstream.numbers(Frames.RESET, upstream.next().stream(), 8);
-    assertThat(client.next().fields()).containsEntry("grpc-status", "14");
-    assertThat(fixture.stat("s", "failures")).containsExactly(1);
-  }
-
-  @Test
   void aStalledStreamHoldsUpNoOther() throws IOException {
     fixture.startWith(
         instance.serve(
@@ -197,63 +170,6 @@ class Http2Test {
   }
 
   @Test
-  void callsShareOneConnectionToAnHttp2Instance() throws IOException {
-    startWithHttp2Instance();
-    RawSocket first = fixture.client().request("GET /1", "Host: shop", "TE: trailers");
-    Frames upstream = Frames.server(instance.accept());
-    Frames.Frame one = upstream.next();
-    RawSocket second = fixture.client().request("POST /2", "Content-Length: 2").send("hi");
-    Frames.Frame two = upstream.next();
-    assertThat(one.end()).isTrue();
-    assertThat(one.fields())
-        .containsEntry(":authority", "shop")
-        .containsEntry("te", "trailers")
-        .doesNotContainKeys("host", "connection", "content-length");
-    assertThat(upstream.body()).isEqualTo("hi");
-    upstream.headers(two.stream(), true, ":status", "204");
-    assertThat(second.readHead().status()).isEqualTo(204);
-    upstream
-        .headers(one.stream(), false, ":status", "102")
-        .headers(one.stream(), false, ":status", "200")
-        .data(one.stream(), false, "ok")
-        .headers(one.stream(), true, "x-sum", "1");
-    Message response = first.read();
-    assertThat(response.body() + response.trailerLines()).isEqualTo("ok[x-sum: 1]");
-  }
-
-  @Test
-  void aPostThatTheInstanceNeverProcessedGoesAgain() throws IOException {
-    startWithHttp2Instance();
-    RawSocket client = fixture.client().request("POST /", "Content-Length: 2").send("hi");
-    Frames leaving = Frames.server(instance.accept());
-    leaving.next();
-    leaving.body();
-    leaving.numbers(Frames.GOAWAY, 0, 0, 0);
-    Frames fresh = Frames.server(instance.accept());
-    int stream = fresh.next().stream();
-    assertThat(fresh.body()).isEqualTo("hi");
-    fresh.headers(stream, true, ":status", "201");
-    assertThat(client.read().status()).isEqualTo(201);
-    assertThat(fixture.stat("s", "failures")).containsExactly(0);
-  }
-
-  @Test
-  void anHttp2InstancesFaultsAreTheClientsOnlyOnThatStream() throws IOException {
-    startWithHttp2Instance();
-    RawSocket client = fixture.client().request("GET /");
-    Frames upstream = Frames.server(instance.accept());
-    upstream.headers(upstream.next().stream(), true, ":status", "200", "x", "a\r\nsmuggled: 1");
-    assertThat(client.read().problem()).isEqualTo("502 upstream_failed");
-    client.request("GET /");
-    Frames.Frame next = upstream.next();
-    int stream = (next.type() == Frames.RESET ? upstream.next() : next).stream();
-    upstream.headers(stream, false, ":status", "200").data(stream, false, "half");
-    Message head = client.readHead();
-    upstream.numbers(Frames.RESET, stream, 0);
-    assertThatThrownBy(() -> client.readBody(head)).isInstanceOf(EOFException.class);
-  }
-
-  @Test
   void streamsAndResetsAreLimited() throws IOException {
     fixture
         .set("gateway.limits.http2Streams", 2)
@@ -277,23 +193,6 @@ class Http2Test {
     assertThat(flood.next().number(1)).as("ENHANCE_YOUR_CALM").isEqualTo(11);
     assertThat(fixture.hitsOf("http2Streams")).isEqualTo(1);
     assertThat(fixture.hitsOf("http2ResetsIn10Seconds")).isEqualTo(1);
-  }
-
-  @Test
-  void aFullConnectionIsUsedAgainOnceTheInstanceAllowsMoreStreams() throws IOException {
-    fixture.set("gateway.limits.connectionsPerInstance", 1);
-    startWithHttp2Instance();
-    RawSocket first = fixture.client().request("GET /1");
-    Frames upstream = Frames.server(instance.accept());
-    int stream = upstream.next().stream();
-    upstream.allowStreams(1).headers(stream, true, ":status", "204");
-    assertThat(first.read().status()).isEqualTo(204);
-    first.request("GET /2");
-    stream = upstream.next().stream();
-    upstream.allowStreams(100).headers(stream, true, ":status", "204");
-    assertThat(first.read().status()).isEqualTo(204);
-    first.request("GET /3");
-    assertThat(upstream.next().fields()).containsEntry(":path", "/3");
   }
 
   @ParameterizedTest
@@ -353,83 +252,5 @@ class Http2Test {
     Frames.Frame next = client.next();
     assertThat((next.type() == Frames.RESET ? client.next() : next).fields())
         .containsEntry(":status", "200");
-  }
-
-  private static byte[] call(int stream, String type, int fields, int bytesEach) {
-    return HeaderBlocks.frames(
-        stream,
-        Stream.concat(
-                Stream.of(":method", "POST", ":scheme", "http", ":path", "/", ":authority", "a"),
-                Stream.concat(
-                    Stream.generate(() -> List.of("x", "v".repeat(bytesEach)))
-                        .limit(fields)
-                        .flatMap(List::stream),
-                    Stream.of("content-type", type)))
-            .toArray(String[]::new));
-  }
-
-  @ParameterizedTest
-  @CsvSource({"1, 70000", "1, 90000", "90, 1000", "1, 1048576", "20000, 0"})
-  void tooManyHeaderBytesGetTheGatewaysAnswerAndSpareOtherCalls(int fields, int bytesEach)
-      throws IOException {
-    fixture.startWith(instance.answering("ok"));
-    RawSocket wire = fixture.client();
-    Frames client = Frames.client(wire).request(1, false, "PUT", "/");
-    wire.send(call(3, "application/grpc", fields, bytesEach));
-    assertThat(client.next().fields()).containsEntry("grpc-status", "8");
-    wire.send(call(5, "text/plain", fields, bytesEach));
-    assertThat(client.next().fields()).containsEntry(":status", "431");
-    assertThat(client.body()).contains("too_large");
-    client.data(1, true, "").next();
-    assertThat(client.body()).isEqualTo("ok");
-    assertThat(instance.received()).hasSize(1);
-    assertThat(fixture.hitsOf("headerBytes")).isEqualTo(2);
-  }
-
-  @Test
-  void trailersThatAreTooLargeResetTheirStream() throws IOException {
-    fixture.startWith(instance);
-    RawSocket wire = fixture.client();
-    Frames client = Frames.client(wire).request(1, false, "PUT", "/");
-    wire.send(HeaderBlocks.frames(1, "x", "v".repeat(90_000)));
-    Frames.Frame answer = client.next();
-    assertThat(List.of(answer.type(), answer.number(0))).containsExactly(Frames.RESET, 11);
-  }
-
-  @Test
-  void aConnectionOutlivesAnyNumberOfOversizedCalls() throws IOException {
-    fixture.startWith(instance.answering("ok"));
-    RawSocket wire = fixture.client();
-    Frames client = Frames.client(wire);
-    for (int stream = 1; stream < 40; stream += 2) {
-      wire.send(call(stream, "application/grpc", 1, 1_000_000));
-      assertThat(client.next().fields()).containsEntry("grpc-status", "8");
-    }
-  }
-
-  @Test
-  void anUpgradedConnectionIsGuardedTooHoweverItsBytesAreSplit() throws IOException {
-    fixture.startWith(instance.answering("ok"));
-    RawSocket wire =
-        fixture
-            .client()
-            .request(
-                "GET /",
-                "Connection: Upgrade, HTTP2-Settings",
-                "Upgrade: h2c",
-                "HTTP2-Settings: AAMAAABk");
-    wire.readHead();
-    Frames client = Frames.client(wire);
-    client.next();
-    client.body();
-    wire.send(call(3, "application/grpc", 20_000, 0));
-    assertThat(client.next().fields()).containsEntry("grpc-status", "8");
-    wire.socket().setTcpNoDelay(true);
-    for (byte single : call(5, "text/plain", 0, 0)) {
-      wire.send(new byte[] {single});
-    }
-    client.next();
-    assertThat(client.body()).isEqualTo("ok");
-    assertThat(client.request(1, true, "GET", "/").next().type()).isEqualTo(Frames.GOAWAY);
   }
 }

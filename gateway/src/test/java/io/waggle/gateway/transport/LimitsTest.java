@@ -1,7 +1,6 @@
 package io.waggle.gateway.transport;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import io.waggle.gateway.testing.FakeInstance;
@@ -52,14 +51,13 @@ class LimitsTest {
   @Test
   void aHeadMustArriveInTimeHoweverItTrickles() throws IOException {
     fixture.set("gateway.limits.headSeconds", 1).startWith(instance.answering("ok"));
+    fixture.holdClock();
     RawSocket idle = fixture.client();
     idle.request("GET /").read();
     RawSocket silent = fixture.client();
     RawSocket trickling = fixture.client();
     trickling.request("GET /").read();
-    await()
-        .pollInterval(Duration.ofMillis(100))
-        .until(() -> trickling.send("G").input().available() > 0);
+    fixture.skipUntil(Duration.ofSeconds(30), () -> trickling.send("G").input().available() > 0);
     assertThat(trickling.read().problem()).isEqualTo("408 timeout");
     silent.awaitClose();
     assertThat(idle.request("GET /").read().body())
@@ -88,7 +86,11 @@ class LimitsTest {
         .start(
             "routes: [{service: s}]\nservices.s.instances: [{url: 'h2c://127.0.0.1:%d'}]",
             instance.port());
-    assertThat(fixture.call("GET /").problem()).isEqualTo("502 connect_failed");
+    fixture.holdClock();
+    RawSocket client = fixture.client().request("GET /");
+    instance.accept();
+    fixture.advance(Duration.ofMillis(200));
+    assertThat(client.read().problem()).isEqualTo("502 connect_failed");
     assertThat(fixture.hitsOf("connectTimeoutMillis")).isEqualTo(1);
   }
 
@@ -124,13 +126,15 @@ class LimitsTest {
   @Test
   void anEventStreamOutlivesTheResponseTimeout() throws IOException {
     fixture.set("servicecomb.request.timeout", 300).startWith(instance);
+    fixture.holdClock();
     RawSocket client = fixture.client().request("GET /events");
     RawSocket upstream = instance.accept();
     upstream.readHead();
     upstream.send(
         "HTTP/1.1 200 OK\nContent-Type: text/event-stream\nTransfer-Encoding: chunked\n\n");
     client.readHead();
-    await().during(Duration.ofMillis(600)).until(() -> client.input().available() == 0);
+    fixture.advance(Duration.ofMillis(600));
+    assertThat(client.input().available()).isZero();
     upstream.send("7\ndata: 1\n");
     assertThat(client.readChunk()).isEqualTo("data: 1");
   }
@@ -141,6 +145,7 @@ class LimitsTest {
         .set("gateway.shutdown.delaySeconds", 1)
         .set("gateway.shutdown.drainSeconds", 20)
         .startWith(instance.answering("ok"));
+    fixture.holdClock();
     int port = fixture.port();
     RawSocket http1 = fixture.client();
     RawSocket idle = fixture.client();
@@ -150,14 +155,25 @@ class LimitsTest {
         .pollInterval(Duration.ofMillis(5))
         .until(() -> fixture.admin("GET /health/ready").status() == 503);
     assertThat(fixture.call("GET /").header("Connection")).as("during the delay").isNull();
+    fixture.skipUntil(Duration.ofSeconds(10), () -> refuses(port));
     assertThat(http2.next().number(0)).as("the first GOAWAY").isEqualTo(Integer.MAX_VALUE);
-    assertThatThrownBy(() -> RawSocket.to(port)).isInstanceOf(IOException.class);
+
     http2.request(1, true, "GET", "/");
     assertThat(http1.request("GET /").read().header("Connection")).isEqualTo("close");
     assertThat(http2.next().fields()).containsEntry(":status", "200");
     assertThat(http2.body()).isEqualTo("ok");
+    fixture.advance(Duration.ofSeconds(1));
+    fixture.releaseClock();
     assertThat(http2.next().number(0)).as("the last GOAWAY").isEqualTo(1);
     idle.awaitClose();
     assertThat(stopped).succeedsWithin(Duration.ofSeconds(5));
+  }
+
+  private static boolean refuses(int port) {
+    try (RawSocket accepted = RawSocket.to(port)) {
+      return false;
+    } catch (IOException refused) {
+      return true;
+    }
   }
 }

@@ -2,7 +2,6 @@ package io.waggle.gateway.transport;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.awaitility.Awaitility.await;
 
 import io.netty.pkitesting.CertificateBuilder;
 import io.netty.pkitesting.X509Bundle;
@@ -141,15 +140,13 @@ class TlsTest {
     open.request("GET /").read();
     Files.copy(
         folder.resolve("new.pem"), folder.resolve("old.pem"), StandardCopyOption.REPLACE_EXISTING);
-    await()
-        .until(
-            () ->
-                fixture.logLines().stream()
-                    .anyMatch(line -> line.contains("the key does not belong")));
+    fixture.awaitReload(
+        () ->
+            fixture.logLines().stream().anyMatch(line -> line.contains("the key does not belong")));
     assertThat(subjectFor("a.test")).isEqualTo("CN=old");
     Files.copy(
         folder.resolve("new.key"), folder.resolve("old.key"), StandardCopyOption.REPLACE_EXISTING);
-    await().until(() -> subjectFor("a.test").equals("CN=new"));
+    fixture.awaitReload(() -> subjectFor("a.test").equals("CN=new"));
     assertThat(open.request("GET /").read().body()).isEqualTo("ok");
   }
 

@@ -7,6 +7,7 @@ import io.waggle.gateway.testing.GatewayFixture;
 import io.waggle.gateway.testing.Message;
 import io.waggle.gateway.testing.RawSocket;
 import java.io.IOException;
+import java.time.Duration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -38,6 +39,7 @@ class UpgradeTest {
         .set("gateway.limits.connectionsPerInstance", 1)
         .set("servicecomb.request.timeout", 300)
         .startWith(instance);
+    fixture.holdClock();
     RawSocket client =
         fixture
             .client()
@@ -48,10 +50,13 @@ class UpgradeTest {
         .contains("Sec-WebSocket-Protocol: two", "Upgrade: websocket", "Connection: Upgrade")
         .hasSize(4);
     assertThat(client.readText(5) + upstream.readText(8)).isEqualTo("hello\u0081early\r\n");
-    assertThat(fixture.call("GET /").problem())
+    RawSocket other = fixture.client().request("GET /");
+    assertThat(instance.accept().readHead().target()).isEqualTo("/");
+    fixture.advance(Duration.ofMillis(300));
+    assertThat(other.read().problem())
         .as("a tunnel holds no place in the pool")
         .isEqualTo("504 timeout");
-    assertThat(instance.accept().readHead().target()).isEqualTo("/");
+    fixture.releaseClock();
     fixture.admin("POST /api/v1/reload");
     String closeWith4401 = "\u0088\u0002\u0011\u0031";
     upstream.send(closeWith4401).close();
@@ -114,6 +119,7 @@ class UpgradeTest {
     RawSocket upstream = switched("");
     assertThat(client.readHead().status()).isEqualTo(101);
     assertThat(fixture.stat("s", "inFlight")).containsExactly(0, 1);
+    fixture.advance(Duration.ofSeconds(1));
     client.awaitClose();
     upstream.awaitClose();
   }

@@ -54,7 +54,7 @@ public final class AuthFeature implements Feature {
 
   @Override
   public Optional<RunningFeature> start(RunningFeature.Context context) {
-    KeySetFetcher fetcher = new KeySetFetcher(new Fetcher(context.vertx()));
+    KeySetFetcher fetcher = new KeySetFetcher(new Fetcher(context.vertx(), context.ticker()));
     return Optional.of(
         new RunningFeature() {
           @Override

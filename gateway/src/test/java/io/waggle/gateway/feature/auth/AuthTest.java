@@ -15,8 +15,10 @@ import io.waggle.gateway.testing.RawSocket;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
@@ -92,7 +94,7 @@ class AuthTest {
     assertThat(outcome("X-Api-Key: k1", good)).isEqualTo("auth_unavailable");
     assertThat(outcome("X-Api-Key: k2", good)).isEqualTo("forward");
     status.set(200);
-    await().until(() -> outcome("X-Api-Key: k1", good).equals("forward"));
+    afterThePause(() -> outcome("X-Api-Key: k1", good).equals("forward"));
     assertThat(outcome("X-Api-Key: k1", forged)).isEqualTo("forbidden");
     assertThat(outcome("X-Api-Key: k0", forged)).isEqualTo("unauthorized");
   }
@@ -116,18 +118,17 @@ class AuthTest {
         .allMatch(token -> outcome("Authorization: Bearer " + token).equals("unauthorized"));
 
     published.set(issuer.keySet());
-    await().until(() -> outcome(good).equals("forward"));
+    afterThePause(() -> outcome(good).equals("forward"));
     assertThat(outcome(rotated)).isEqualTo("unauthorized");
 
     published.set("{}");
-    await().until(() -> outcome(rotated).equals("auth_unavailable"));
+    afterThePause(() -> outcome(rotated).equals("auth_unavailable"));
     assertThat(outcome(forged)).isEqualTo("unauthorized");
     assertThat(outcome(good)).isEqualTo("forward");
 
     published.set("{\"keys\": []}");
-    await()
-        .alias("an empty set withdraws the keys")
-        .until(() -> fixture.call("GET /admin", forged).status() == 503);
+    // An empty set withdraws the keys.
+    afterThePause(() -> fixture.call("GET /admin", forged).status() == 503);
     assertThat(outcome(good)).isEqualTo("auth_unavailable");
   }
 
@@ -289,14 +290,15 @@ class AuthTest {
     RawSocket silent = keys.accept();
     assertThat(silent.readHead().target()).isEqualTo("/keys");
     assertThat(fixture.call("GET /open").status()).isEqualTo(200);
+    fixture.advance(Duration.ofSeconds(3));
     assertThat(waiting.read().problem()).isEqualTo("503 auth_unavailable");
     silent.awaitClose();
 
     AtomicReference<Tokens> current = new AtomicReference<>(first);
     keys.serve((request, wire) -> wire.respond(200, current.get().keySet()));
-    await().until(() -> bearing(first.signed(GOOD)).status() == 200);
+    afterThePause(() -> bearing(first.signed(GOOD)).status() == 200);
     current.set(new Tokens("second"));
-    await().until(() -> bearing(current.get().signed(GOOD)).status() == 200);
+    afterThePause(() -> bearing(current.get().signed(GOOD)).status() == 200);
     assertThat(bearing(first.signed(GOOD)).status()).isEqualTo(401);
   }
 
@@ -320,6 +322,11 @@ class AuthTest {
     assertThat(fetches).hasValue(2);
     seconds.set(3600);
     assertThat(keys.current().isEmpty()).isTrue();
+  }
+
+  private void afterThePause(Callable<Boolean> condition) {
+    fixture.advance(Duration.ofSeconds(KeySet.PAUSE_SECONDS));
+    await().until(condition);
   }
 
   /** Returns what comes of a request, once explain has said the same. */

@@ -13,6 +13,7 @@ import io.waggle.gateway.testing.GatewayFixture;
 import io.waggle.gateway.testing.Load;
 import io.waggle.gateway.testing.RawSocket;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -154,9 +155,11 @@ class BreakerTest {
             + "  request.timeout: 700\n"
             + "  loadbalance: {retryEnabled: true, retryOnSame: 1}",
         instance.url());
+    fixture.holdClock();
     RawSocket timedOut = fixture.client().request("GET /");
     instance.accept().readHead();
     assertThat(fixture.call("GET /").problem()).isEqualTo("503 overloaded");
+    fixture.advance(Duration.ofMillis(700));
     assertThat(timedOut.read().problem()).isEqualTo("504 timeout");
 
     RawSocket hangsUp = fixture.client().request("GET /");
@@ -193,8 +196,14 @@ class BreakerTest {
               loadbalance: {retryEnabled: true, retryOnSame: 50, retryOnTimeout: true}
             """,
         instance.url());
-    assertThat(fixture.call("GET /silent").problem()).isEqualTo("504 timeout");
-    assertThat(instance.received().size()).isBetween(1, 2);
+    fixture.holdClock();
+    RawSocket client = fixture.client().request("GET /silent");
+    await().until(() -> instance.received().size() == 1);
+    fixture.advance(Duration.ofMillis(300));
+    await().until(() -> instance.received().size() == 2);
+    fixture.advance(Duration.ofMillis(200));
+    assertThat(client.read().problem()).isEqualTo("504 timeout");
+    assertThat(instance.received()).hasSize(2);
     await().until(() -> instance.connectionsOpen() == 0);
   }
 
@@ -262,8 +271,11 @@ class BreakerTest {
         servicecomb.circuitBreaker.Consumer.s.requestVolumeThreshold: 1
         """,
         fixture.instance().answering("ok").url());
-    assertThat(fixture.client().request("POST /", "Content-Length: 9").send("ab").read().problem())
-        .isEqualTo("504 timeout");
+    fixture.holdClock();
+    RawSocket stalled = fixture.client().request("POST /", "Content-Length: 9").send("ab");
+    await().until(() -> fixture.stat("s", "inFlight").equals(List.of(1)));
+    fixture.advance(Duration.ofMillis(700));
+    assertThat(stalled.read().problem()).isEqualTo("504 timeout");
     assertThat(fixture.call("GET /").body()).isEqualTo("ok");
   }
 }

@@ -8,6 +8,7 @@ import io.waggle.gateway.testing.GatewayFixture;
 import io.waggle.gateway.testing.Message;
 import io.waggle.gateway.testing.RawSocket;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -78,11 +79,14 @@ class FallbackTest {
             + " circuitBreaker.Consumer.s.requestVolumeThreshold: 2}",
         instance.url(),
         fixture.instance().answering("spare").url());
+    fixture.holdClock();
     assertThat(fixture.call("GET /error").body()).isEqualTo("own");
     RawSocket slow = fixture.client().request("GET /silent");
     await().until(() -> instance.received().size() == 2);
+    Message refused = fixture.call("GET /");
+    fixture.advance(Duration.ofMillis(600));
     assertThat(
-            Stream.of(fixture.call("GET /"), slow.read(), fixture.call("GET /"))
+            Stream.of(refused, slow.read(), fixture.call("GET /"))
                 .map(answer -> answer.body() + " " + answer.header("X-Waggle-Fallback")))
         .containsExactly("spare overloaded", "spare timeout", "spare circuit_open");
   }
@@ -145,10 +149,13 @@ class FallbackTest {
             """,
         "http://127.0.0.1:" + FakeInstance.deadPort(),
         silent.url());
+    fixture.holdClock();
     RawSocket forwarded = fixture.client().request("GET /");
     silent.accept().readHead();
+    Message refused = fixture.call("GET /");
+    fixture.advance(Duration.ofMillis(1500));
     assertThat(
-            Stream.of(fixture.call("GET /"), forwarded.read())
+            Stream.of(refused, forwarded.read())
                 .map(answer -> answer.body() + " " + answer.header("X-Waggle-Fallback")))
         .containsExactly("null overloaded", "null timeout");
   }

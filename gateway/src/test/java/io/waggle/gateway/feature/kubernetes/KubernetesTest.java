@@ -15,8 +15,11 @@ import io.waggle.gateway.testing.Pki;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.Callable;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -127,6 +130,15 @@ class KubernetesTest {
     await().untilAsserted(() -> assertThat(fixture.answers()).containsOnly(expected));
   }
 
+  /** A round begins at most once a second. */
+  private void afterARound(Callable<Boolean> condition) {
+    fixture.skipUntil(Duration.ofSeconds(1), condition);
+  }
+
+  private void answersAfterARound(String expected) {
+    afterARound(() -> fixture.answers().equals(Set.of(expected)));
+  }
+
   private static String event(String type, String object) {
     return "{\"type\": \"" + type + "\", \"object\": " + object + "}\n";
   }
@@ -162,6 +174,7 @@ class KubernetesTest {
         "web",
         "gateway.kubernetes.watchSeconds: " + (ending.equals("silence") ? 1 : 600));
     nextWatch().end(event("ADDED", slice("b", b, true)));
+    afterARound(() -> !watches.isEmpty());
     HttpServerResponse watch = nextWatch("50");
     watch.write(event("BOOKMARK", "{\"metadata\": {\"resourceVersion\": \"77\"}}")).await();
     switch (ending) {
@@ -169,6 +182,9 @@ class KubernetesTest {
       case "drop" -> watch.write("{\"type\": \"ADD").onComplete(sent -> watch.reset());
       default -> {}
     }
+    // A silent watch is given three seconds beyond its own length.
+    fixture.skipUntil(
+        Duration.ofSeconds(ending.equals("silence") ? 3 : 1), () -> !watches.isEmpty());
     nextWatch("77").write(event("DELETED", slice("a", a, true)));
     awaitAnswers("b");
     assertThat(lists).hasValue(1);
@@ -187,24 +203,25 @@ class KubernetesTest {
       case "garbage" -> watch.write("<html>\n");
       default -> watch.write(event("ERROR", "{\"code\": " + ending.substring(0, 3) + "}"));
     }
-    awaitAnswers("b");
+    answersAfterARound("b");
     assertThat(fixture.logLines().toString().contains("is stale"))
         .isEqualTo(ending.equals("garbage") || ending.startsWith("504"));
-    await().until(() -> fixture.staleness("s").isEmpty());
+    afterARound(() -> fixture.staleness("s").isEmpty());
   }
 
   @Test
   void aRoleThatMayListButNotWatchIsSteadilyStale() throws Exception {
     mayWatch = false;
     start("cluster", "web", "");
-    await().until(() -> lists.get() >= 2);
+    afterARound(() -> lists.get() >= 2);
     slices = List.of(slice("b", b, true));
-    awaitAnswers("b");
+    answersAfterARound("b");
     assertThat(fixture.staleness("s")).contains("may not watch");
     assertThat(fixture.logLines()).noneMatch(line -> line.contains("is current again"));
     mayWatch = true;
+    afterARound(() -> !watches.isEmpty());
     nextWatch().writeHead();
-    await().until(() -> fixture.staleness("s").isEmpty());
+    fixture.skipUntil(Duration.ofSeconds(2), () -> fixture.staleness("s").isEmpty());
   }
 
   @Test
@@ -213,11 +230,11 @@ class KubernetesTest {
     HttpServerResponse watch = nextWatch();
     token = "second";
     watch.end();
-    await().until(() -> fixture.staleness("s").contains("401"));
+    afterARound(() -> fixture.staleness("s").contains("401"));
     assertThat(fixture.answers()).containsOnly("a");
     slices = List.of(slice("b", b, true));
     Files.writeString(fixture.file().resolveSibling("token"), token);
-    awaitAnswers("b");
+    answersAfterARound("b");
   }
 
   @Test

@@ -36,14 +36,16 @@ class FailuresTest {
         servicecomb.request.silent.timeout: 100
         """,
         FakeInstance.deadPort(), instance.url());
+    fixture.holdClock();
     RawSocket client = fixture.client();
     List<Message> responses = new ArrayList<>();
     for (String path : List.of("/dead", "/silent", "/empty", "/other")) {
-      responses.add(
-          client
-              .request("POST " + path, "X-Request-Id: a\"b", "Content-Length: 2")
-              .send("hi")
-              .read());
+      client.request("POST " + path, "X-Request-Id: a\"b", "Content-Length: 2").send("hi");
+      if (path.equals("/silent")) {
+        instance.accept().read();
+        fixture.advance(Duration.ofMillis(100));
+      }
+      responses.add(client.read());
     }
     assertThat(responses)
         .extracting(Message::problem)
@@ -189,7 +191,8 @@ class FailuresTest {
     instance.accept().readHead();
     await().during(Duration.ofMillis(300)).until(() -> !upload.isDone());
     client.reset();
-    await().until(() -> fixture.stat("s", "inFlight").equals(List.of(0)));
+    fixture.skipUntil(
+        Duration.ofSeconds(2), () -> fixture.stat("s", "inFlight").equals(List.of(0)));
   }
 
   @Test
@@ -199,18 +202,23 @@ class FailuresTest {
         .set("gateway.limits.queuedRequestsPerInstance", 1)
         .set("servicecomb.request.timeout", 700)
         .startWith(instance);
+    fixture.holdClock();
     RawSocket first = fixture.client().request("GET /first");
     RawSocket upstream = instance.accept();
     upstream.readHead();
     upstream.send("HTTP/1.1 200 OK\nContent-Length: 2\n\n");
+    Message head = first.readHead();
     RawSocket queued = fixture.client().request("GET /queued");
     await()
         .pollInterval(Duration.ofMillis(10))
         .until(() -> fixture.stat("s", "inFlight").equals(List.of(2)));
     assertThat(fixture.call("GET /refused").problem()).isEqualTo("503 overloaded");
+    fixture.advance(Duration.ofMillis(700));
     assertThat(queued.read().problem()).isEqualTo("504 timeout");
     upstream.send("ok");
-    assertThat(first.read().body()).as("a body may take longer than the timeout").isEqualTo("ok");
+    assertThat(first.readBody(head).body())
+        .as("a body may take longer than the timeout")
+        .isEqualTo("ok");
     first.request("GET /later");
     assertThat(upstream.readHead().target()).isEqualTo("/later");
     assertThat(fixture.stat("s", "failures")).containsExactly(0);
@@ -219,9 +227,12 @@ class FailuresTest {
   @Test
   void theTimeoutStartsWhenTheUploadEnds() throws Exception {
     fixture.set("servicecomb.request.timeout", 300).startWith(instance.answering("ok"));
+    fixture.holdClock();
     fixture.call("GET /warm");
     RawSocket client = fixture.client().request("POST /", "Content-Length: 2").send("a");
-    await().during(Duration.ofMillis(600)).until(() -> client.input().available() == 0);
+    await().until(() -> fixture.stat("s", "inFlight").equals(List.of(1)));
+    fixture.advance(Duration.ofMillis(600));
+    assertThat(client.input().available()).isZero();
     assertThat(client.send("b").read().body()).isEqualTo("ok");
   }
 
@@ -269,20 +280,27 @@ class FailuresTest {
         .set("gateway.limits.idleSeconds", 1)
         .set("gateway.limits.bodySilenceSeconds", 1)
         .startWith(instance);
+    fixture.holdClock();
     RawSocket idle = fixture.client();
     RawSocket stalled = fixture.client().request("GET /");
     RawSocket silent = instance.accept();
     silent.readHead();
     silent.send("HTTP/1.1 200 OK\nContent-Length: 9\n\nhalf");
+    Message head = stalled.readHead();
     RawSocket served = fixture.client().request("GET /");
     RawSocket pooled = instance.accept();
     pooled.readHead();
     pooled.respond(200, "");
     served.read();
-    assertThatThrownBy(stalled::read).isInstanceOf(EOFException.class);
-    for (RawSocket wire : List.of(idle, served, silent, pooled)) {
+    fixture.advance(Duration.ofSeconds(1));
+    assertThatThrownBy(() -> stalled.readBody(head)).isInstanceOf(EOFException.class);
+    fixture.releaseClock();
+    for (RawSocket wire : List.of(served, silent, pooled)) {
       wire.awaitClose();
     }
+    // Before its first request, a connection has the time for a head.
+    fixture.advance(Duration.ofSeconds(9));
+    idle.awaitClose();
   }
 
   @Test

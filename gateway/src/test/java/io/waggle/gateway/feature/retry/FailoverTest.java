@@ -114,7 +114,10 @@ class FailoverTest {
     fixture
         .set("servicecomb.request.timeout", 700)
         .startWith(first.serve((request, wire) -> {}), second);
+    fixture.holdClock();
     hangUpOnFirstTwice();
+    await().until(() -> fixture.metric("waggle_client_connections") == 0);
+    fixture.advance(Duration.ofMillis(700));
     await().until(this::firstIsIsolated);
     assertThat(fixture.answers()).containsOnly("ok");
     assertThat(fixture.logLines()).anyMatch(line -> line.contains("answered nothing for 700 ms"));

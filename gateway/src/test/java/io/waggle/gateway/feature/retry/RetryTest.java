@@ -118,7 +118,11 @@ class RetryTest {
         .set(LB + "retryOnTimeout", asked)
         .set("servicecomb.request.timeout", 400)
         .startWith(first, second.answering("ok"));
-    assertThat(fixture.call("GET /").status()).isEqualTo(status);
+    fixture.holdClock();
+    RawSocket client = fixture.client().request("GET /");
+    first.accept().readHead();
+    fixture.advance(Duration.ofMillis(400));
+    assertThat(client.read().status()).isEqualTo(status);
   }
 
   @Test
@@ -139,10 +143,14 @@ class RetryTest {
     fixture
         .set(LB + "waitDuration", 300)
         .startWith(first.serve(status(503, "busy")), second.answering("ok"));
+    fixture.holdClock();
     RawSocket client = fixture.client().request("GET /");
     await().pollInterval(Duration.ofMillis(5)).until(() -> first.received().size() == 1);
     client.close();
-    await().during(Duration.ofMillis(600)).until(() -> second.received().isEmpty());
+    await().until(() -> fixture.metric("waggle_client_connections") == 0);
+    fixture.advance(Duration.ofMillis(600));
+    assertThat(fixture.stat("s", "requests").get(1)).isZero();
+    await().during(Duration.ofMillis(100)).until(() -> second.received().isEmpty());
   }
 
   @Test

@@ -9,6 +9,7 @@ import io.waggle.gateway.testing.GatewayFixture;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Set;
+import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -59,20 +60,30 @@ class ServiceCenterTest {
     await().until(() -> fixture.admin("GET /health/ready").status() == 200);
   }
 
+  private void afterAPull(Callable<Boolean> condition) {
+    fixture.skipUntil(Duration.ofSeconds(1), condition);
+  }
+
+  /** Instances that are only kept are pinged every two seconds. */
+  private void afterAPing(Callable<Boolean> condition) {
+    fixture.skipUntil(Duration.ofSeconds(2), condition);
+  }
+
   @Test
   void instancesAreFollowedAndAnUnchangedListIsNotFetchedAgain() throws IOException {
     start(center.url(), "services.unrouted: {}");
     assertThat(fixture.answers()).containsOnly("a");
     assertThat(fixture.instances("s").get("p" + a.port()).encode())
         .contains("1.10.0", "gold", "eu-1", "serviceCenter");
-    await().until(() -> center.received().size() >= 3);
+    afterAPull(() -> center.received().size() >= 2);
+    afterAPull(() -> center.received().size() >= 3);
     assertThat(center.last().target())
         .startsWith(
             "/v4/default/registry/instances?appId=shop&serviceName=s&version=0.0.0%2B&rev=r");
     assertThat(center.last().header("X-Domain-Name")).isEqualTo("default");
     assertThat(fixture.answers()).containsOnly("a");
     script = listing(b);
-    await().until(() -> fixture.answers().equals(Set.of("b")));
+    afterAPull(() -> fixture.answers().equals(Set.of("b")));
     assertThat(center.received()).noneMatch(request -> request.target().contains("unrouted"));
     await().until(() -> a.connectionsOpen() == 0);
     assertThat(fixture.admin("GET /metrics").body()).doesNotContain("p" + a.port());
@@ -94,12 +105,12 @@ class ServiceCenterTest {
     script =
         (request, wire) ->
             wire.respond(Integer.parseInt(answer.substring(0, 3)), answer.substring(4));
-    await().until(() -> fixture.staleness("s").startsWith(center.url()));
+    afterAPull(() -> fixture.staleness("s").startsWith(center.url()));
     assertThat(fixture.answers()).containsOnly("a");
     assertThat(fixture.metric("waggle_source_stale{service=\"s\",source=\"serviceCenter\"}"))
         .isEqualTo(1);
     script = listing(a);
-    await().until(() -> fixture.staleness("s").isEmpty());
+    afterAPull(() -> fixture.staleness("s").isEmpty());
   }
 
   @ParameterizedTest
@@ -110,12 +121,12 @@ class ServiceCenterTest {
     script =
         (request, wire) ->
             wire.respond(Integer.parseInt(answer.substring(0, 3)), answer.substring(4));
-    await().until(() -> fixture.staleness("s").contains("lists nobody"));
+    afterAPull(() -> fixture.staleness("s").contains("lists nobody"));
     assertThat(fixture.answers()).containsOnly("a", "b");
     b.close();
-    await().until(() -> fixture.instances("s").size() == 1);
+    afterAPing(() -> fixture.instances("s").size() == 1);
     a.close();
-    await().until(() -> fixture.instances("s").isEmpty() && fixture.staleness("s").isEmpty());
+    afterAPing(() -> fixture.instances("s").isEmpty() && fixture.staleness("s").isEmpty());
   }
 
   @Test
@@ -128,11 +139,11 @@ class ServiceCenterTest {
             + " '%2$s'}";
     fixture.write(moved, center.url(), "");
     fixture.admin("POST /api/v1/reload");
-    await().until(() -> fixture.staleness("s").contains("lists nobody"));
+    afterAPull(() -> fixture.staleness("s").contains("lists nobody"));
     assertThat(fixture.answers()).containsOnly("a");
     fixture.write(moved, center.url(), "testing");
     fixture.admin("POST /api/v1/reload");
-    await().until(() -> fixture.instances("s").isEmpty());
+    afterAPull(() -> fixture.instances("s").isEmpty());
   }
 
   @Test
@@ -154,7 +165,7 @@ class ServiceCenterTest {
         "servicecomb.credentials.account: {name: gw, password: hunter2}");
     assertThat(fixture.answers()).containsOnly("a");
     valid.set(2);
-    await().until(() -> fixture.answers().equals(Set.of("b")));
+    afterAPull(() -> fixture.answers().equals(Set.of("b")));
     assertThat(center.received()).filteredOn(request -> request.method().equals("POST")).hasSize(2);
     assertThat(fixture.admin("GET /api/v1/config").body() + fixture.logLines())
         .doesNotContain("hunter2", "is stale");
@@ -169,13 +180,20 @@ class ServiceCenterTest {
             + "\ngateway.registryWaitSeconds: 600");
     assertThat(fixture.admin("GET /health/ready").status()).isEqualTo(503);
     script = listing(a);
-    await().until(() -> fixture.admin("GET /health/ready").status() == 200);
+    afterAPull(() -> fixture.admin("GET /health/ready").status() == 200);
     assertThat(fixture.answers()).containsOnly("a");
   }
 
   @Test
   void readinessDoesNotWaitForEver() throws IOException {
-    start("127.0.0.1:" + FakeInstance.deadPort(), "gateway.registryWaitSeconds: 1");
+    fixture.start(
+        "routes: [{service: s}]\n"
+            + "servicecomb.registry.sc.address: 127.0.0.1:%d\n"
+            + "gateway.registryWaitSeconds: 60",
+        FakeInstance.deadPort());
+    assertThat(fixture.admin("GET /health/ready").status()).isEqualTo(503);
+    fixture.advance(Duration.ofSeconds(60));
+    assertThat(fixture.admin("GET /health/ready").status()).isEqualTo(200);
     assertThat(fixture.answers()).containsOnly("503 no_instance");
   }
 
@@ -221,11 +239,14 @@ class ServiceCenterTest {
                 .edit("PUT /api/v1/routes/u", "{'match': {'path': '/u'}, 'service': 't'}")
                 .status())
         .isBetween(200, 201);
-    await().during(Duration.ofSeconds(2)).until(() -> logins() == 1);
+    for (int seconds = 0; seconds < 2; seconds++) {
+      fixture.advance(Duration.ofSeconds(1));
+      await().during(Duration.ofMillis(100)).until(() -> logins() == 1);
+    }
     fixture.admin("POST /api/v1/reload");
-    await().until(() -> logins() == 2);
+    afterAPull(() -> logins() == 2);
     fixture.write(yaml, center.url(), twin.url(), "right");
-    await().until(() -> fixture.answers().equals(Set.of("a")));
+    fixture.awaitReload(() -> fixture.answers().equals(Set.of("a")));
     assertThat(logins()).isEqualTo(3);
     assertThat(twin.received()).isEmpty();
   }
