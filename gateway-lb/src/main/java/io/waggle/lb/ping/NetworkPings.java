@@ -59,8 +59,7 @@ public final class NetworkPings implements Function<PingPolicy, MicroserviceInst
 
   private Future<Boolean> get(Endpoint endpoint, PingPolicy policy) {
     // Not as a Host header, which HTTP/2 would send beside an :authority of its own.
-    String host = policy.host().isEmpty() ? HostHeader.of(endpoint) : policy.host();
-    HostAndPort authority = HostAndPort.parseAuthority(host, -1);
+    HostAndPort authority = HostAndPort.parseAuthority(hostOf(endpoint, policy), -1);
     RequestOptions request =
         new RequestOptions()
             .setURI(policy.path())
@@ -83,6 +82,15 @@ public final class NetworkPings implements Function<PingPolicy, MicroserviceInst
                         call -> call.authority(authority).exceptionHandler(ignored -> {}).send())
                     .map(response -> response.exceptionHandler(ignored -> {}).statusCode() < 400)
                     .onComplete(done -> connection.close()));
+  }
+
+  /** A server may answer 421 to a host that is not the name of the handshake. */
+  private static String hostOf(Endpoint endpoint, PingPolicy policy) {
+    if (!policy.host().isEmpty()) {
+      return policy.host();
+    }
+    String serverName = policy.tls().serverName();
+    return endpoint.tls() && !serverName.isEmpty() ? serverName : HostHeader.of(endpoint);
   }
 
   private static SocketAddress at(InetAddress address, Endpoint endpoint) {
