@@ -92,6 +92,9 @@ public final class ClientConnection {
               timeout.clear();
               account.close();
               clients.ledger.charge(-ownCost);
+              if (http1 != null) {
+                http1.onClosed();
+              }
             });
   }
 

@@ -59,8 +59,9 @@ final class Http1ResponseWriter extends ResponseWriter {
     // A client that was never told to continue may or may not send its body.
     lastOnConnection |= client.isEnding() || (!request.isEnded() && awaitsContinue());
     if (lastOnConnection) {
-      response.headersEndHandler(
-          ignored -> response.headers().set(HttpHeaders.CONNECTION, HttpHeaders.CLOSE));
+      // Not through this writer, which the response would then keep.
+      MultiMap headers = response.headers();
+      response.headersEndHandler(ignored -> headers.set(HttpHeaders.CONNECTION, HttpHeaders.CLOSE));
     }
   }
 
@@ -98,7 +99,7 @@ final class Http1ResponseWriter extends ResponseWriter {
     if (!trailers.isEmpty() && response.isChunked()) {
       HopByHop.copyEndToEnd(trailers, response.trailers(), "content-length");
     }
-    if (!request.isEnded()) {
+    if (!request.isEnded() || lastOnConnection) {
       // Vert.x keeps the response for as long as the request, and with these the whole exchange.
       response.closeHandler(null).drainHandler(null);
     }

@@ -109,10 +109,23 @@ public final class Http1Socket extends ChannelDuplexHandler {
       answering.release();
       if (midRequest && answering.equals(receiving)) {
         keepLittleOf(requireNonNull(answeredHead));
+      } else if (holdsTooMuch()) {
+        // A task of Vert.x may keep the request until well after its connection has closed.
+        requireNonNull(answeredHead).headers().clear();
       }
       receiving = answering.equals(receiving) ? null : receiving;
       answering = null;
       answeredHead = null;
+    }
+  }
+
+  /**
+   * The account has ended, but the pipeline lives until the event loop gets to its tasks, which a
+   * crowd can put off for thousands of connections.
+   */
+  void onClosed() {
+    if (decoder != null && decoder.holdsMuch()) {
+      dropInput();
     }
   }
 
