@@ -147,6 +147,12 @@
   <build>
     <plugins>
       <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <forkCount>${test.forks}</forkCount>
+        </configuration>
+      </plugin>
+      <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>
           <!-- Shading must start from the module's own classes on every build. -->
@@ -297,6 +303,9 @@
         <configuration>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
           <excludedGroups>${excluded.tags}</excludedGroups>
+          <forkCount>${test.forks}</forkCount>
+          <!-- The longest, in transport and runtime, go first, so that the forks end together. -->
+          <runOrder>reversealphabetical</runOrder>
           <systemPropertyVariables>
             <io.netty.leakDetection.level>paranoid</io.netty.leakDetection.level>
             <waggle.home>${maven.multiModuleProjectDirectory}</waggle.home>
@@ -319,6 +328,7 @@
 
   <properties>
     <excluded.tags>interop</excluded.tags>
+    <test.forks>2</test.forks>
   </properties>
 
   <profiles>
@@ -364,8 +374,53 @@
       <!-- Adds the tests that need outside programs. -->
       <id>interop</id>
       <properties>
-        <excluded.tags/>
+        <excluded.tags>alone</excluded.tags>
       </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <!-- Containers forbid io_uring, which the default run uses where it can. -->
+                <id>epoll</id>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <!-- These open no socket. -->
+                  <excludes>
+                    <exclude>**/*Properties.java</exclude>
+                    <exclude>**/config/*</exclude>
+                    <exclude>**/ArchitectureTest.java</exclude>
+                  </excludes>
+                  <reportsDirectory>${project.build.directory}/surefire-reports-epoll</reportsDirectory>
+                  <systemPropertyVariables>
+                    <test.transport>epoll</test.transport>
+                  </systemPropertyVariables>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-failsafe-plugin</artifactId>
+            <executions>
+              <execution>
+                <!-- Tests that count requests in real time need the machine to themselves. -->
+                <id>alone</id>
+                <goals>
+                  <goal>integration-test</goal>
+                </goals>
+                <configuration>
+                  <groups>alone</groups>
+                  <excludedGroups combine.self="override"/>
+                  <forkCount>1</forkCount>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
   </profiles>
 </project>

@@ -13,6 +13,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 @Tag("interop")
+@Tag("alone")
 class RateUnderLoadIT {
   @TempDir Path folder;
 

@@ -26,6 +26,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 @Tag("interop")
+@Tag("alone")
 class RedisIT {
   @RegisterExtension final GatewayFixture one = new GatewayFixture();
   @RegisterExtension final GatewayFixture other = new GatewayFixture();
