@@ -149,6 +149,7 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
+          <!-- These tests wait enough for three JVMs to share two cores. -->
           <forkCount>${test.forks}</forkCount>
         </configuration>
       </plugin>
@@ -303,7 +304,7 @@
         <configuration>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
           <excludedGroups>${excluded.tags}</excludedGroups>
-          <forkCount>${test.forks}</forkCount>
+          <forkCount>${it.forks}</forkCount>
           <!-- The longest, in transport and runtime, go first, so that the forks end together. -->
           <runOrder>reversealphabetical</runOrder>
           <systemPropertyVariables>
@@ -328,7 +329,8 @@
 
   <properties>
     <excluded.tags>interop</excluded.tags>
-    <test.forks>2</test.forks>
+    <test.forks>3</test.forks>
+    <it.forks>2</it.forks>
   </properties>
 
   <profiles>

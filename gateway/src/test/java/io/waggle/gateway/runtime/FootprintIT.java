@@ -88,7 +88,8 @@ class FootprintIT {
   }
 
   private long heldWith(String yaml) throws Exception {
-    try (Launched gateway = Launched.run(folder, "-Xmx256m", SERVICE + yaml)) {
+    try (Launched gateway =
+        Launched.run(folder, "-Xmx256m -XX:TieredStopAtLevel=1", SERVICE + yaml)) {
       assertThat(gateway.admin("GET /health/ready").status()).isEqualTo(200);
       long pid =
           ProcessHandle.current()

@@ -9,21 +9,33 @@ import java.security.KeyPair;
 import java.security.KeyPairGenerator;
 import java.security.Signature;
 import java.security.interfaces.RSAPublicKey;
+import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Base64;
+import java.util.Queue;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
 
 /** An issuer, written on the JDK alone so that it shares no mistake with the gateway's library. */
 final class Tokens {
+  private static final int DISTINCT = 4;
+  private static final Queue<KeyPair> RING = new ArrayDeque<>();
+
   private final String id;
   private final KeyPair keys;
 
   Tokens(String id) throws GeneralSecurityException {
     this.id = id;
+    keys = nextKeys();
+  }
+
+  /** Making a pair takes up to a second, so a few go round, and any that many in a row differ. */
+  private static synchronized KeyPair nextKeys() throws GeneralSecurityException {
     KeyPairGenerator generator = KeyPairGenerator.getInstance("RSA");
     generator.initialize(2048);
-    keys = generator.generateKeyPair();
+    KeyPair next = RING.size() < DISTINCT ? generator.generateKeyPair() : RING.remove();
+    RING.add(next);
+    return next;
   }
 
   String signed(String claims) throws GeneralSecurityException {
