@@ -128,7 +128,9 @@ class ProxyVerticleTest {
       vertx.undeploy(verticle.deploymentID()).await();
 
       assertThatThrownBy(() -> RawSocket.to(port)).isInstanceOf(ConnectException.class);
-      for (RawSocket wire : List.of(waiting, busy, served, pooled)) {
+      // If its instance's connection happens to close first, the client still gets an error.
+      assertThat(waiting.readToEnd()).matches("(?s)(HTTP/1.1 50[23] .*)?");
+      for (RawSocket wire : List.of(busy, served, pooled)) {
         wire.awaitClose();
       }
     }

@@ -203,9 +203,8 @@ class EditsTest {
     fixture.edit("PATCH " + INSTANCES + "n", "{'weight': 5}");
     for (int renewals = 0; renewals < 3; renewals++) {
       fixture.advance(Duration.ofSeconds(1));
-      // Leases are looked at ten times a second.
       await()
-          .during(Duration.ofMillis(150))
+          .during(Duration.ofMillis(150)) // Leases are looked at ten times a second.
           .until(() -> fixture.answers().equals(Set.of("leased")));
       assertThat(fixture.edit("PUT " + INSTANCES + "n", lease).status()).isEqualTo(200);
     }
