@@ -168,6 +168,11 @@
     </dependency>
     <dependency>
       <groupId>io.vertx</groupId>
+      <artifactId>vertx-junit5</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.vertx</groupId>
       <artifactId>vertx-json-schema</artifactId>
       <scope>test</scope>
     </dependency>
@@ -175,6 +180,13 @@
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <!-- These tests wait enough for three JVMs to share two cores. -->
+          <forkCount>${test.forks}</forkCount>
+        </configuration>
+      </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>
@@ -337,6 +349,9 @@
         <configuration>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
           <excludedGroups>${excluded.tags}</excludedGroups>
+          <forkCount>${it.forks}</forkCount>
+          <!-- The longest, in transport and runtime, go first, so that the forks end together. -->
+          <runOrder>reversealphabetical</runOrder>
           <systemPropertyVariables>
             <io.netty.leakDetection.level>paranoid</io.netty.leakDetection.level>
             <waggle.home>${maven.multiModuleProjectDirectory}</waggle.home>
@@ -360,6 +375,8 @@
   <properties>
     <brotli4j.version>1.24.0</brotli4j.version>
     <excluded.tags>interop</excluded.tags>
+    <test.forks>3</test.forks>
+    <it.forks>2</it.forks>
   </properties>
 
   <profiles>
@@ -405,8 +422,53 @@
       <!-- Adds the tests that need outside programs. -->
       <id>interop</id>
       <properties>
-        <excluded.tags/>
+        <excluded.tags>alone</excluded.tags>
       </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <!-- Containers forbid io_uring, which the default run uses where it can. -->
+                <id>epoll</id>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <!-- These open no socket. -->
+                  <excludes>
+                    <exclude>**/*Properties.java</exclude>
+                    <exclude>**/config/*</exclude>
+                    <exclude>**/ArchitectureTest.java</exclude>
+                  </excludes>
+                  <reportsDirectory>${project.build.directory}/surefire-reports-epoll</reportsDirectory>
+                  <systemPropertyVariables>
+                    <test.transport>epoll</test.transport>
+                  </systemPropertyVariables>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-failsafe-plugin</artifactId>
+            <executions>
+              <execution>
+                <!-- Tests that count requests in real time need the machine to themselves. -->
+                <id>alone</id>
+                <goals>
+                  <goal>integration-test</goal>
+                </goals>
+                <configuration>
+                  <groups>alone</groups>
+                  <excludedGroups combine.self="override"/>
+                  <forkCount>1</forkCount>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
   </profiles>
 </project>
