@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * One try at one instance, from the moment it has a connection to the response's last byte. It ends
  * once.
  */
-final class Attempt extends PendingAttempt implements ResponseListener, RequestBody.Receiver {
+final class Attempt extends AbstractAttempt implements ResponseListener, RequestBody.Receiver {
 
   /**
    * A client that holds an attempt up for this long may be the reason why the instance hangs up.

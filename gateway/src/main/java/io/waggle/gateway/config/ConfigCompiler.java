@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNullElse;
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problem;
 import io.waggle.gateway.document.Problems;
-import io.waggle.gateway.pipeline.Forwarding;
-import io.waggle.gateway.pipeline.Routing;
+import io.waggle.gateway.pipeline.PeerPolicy;
+import io.waggle.gateway.pipeline.RoutingConfig;
 import io.waggle.gateway.setting.Values;
 import io.waggle.gateway.transport.Listener;
 import io.waggle.gateway.transport.tls.ServerTls;
@@ -63,12 +63,12 @@ final class ConfigCompiler {
     RouteReader reader = new RouteReader(compilation);
     List<RouteDraft> drafts = drafts(reader);
     compilation.meter().hold((long) ConfigCosts.SERVICE * services.size(), whole());
-    Routing routing =
+    RoutingConfig routing =
         new RouteCompiler(compilation)
             .compile(
                 drafts,
                 reader.unrouted(),
-                new Forwarding(
+                new PeerPolicy(
                     file.get(GatewaySettings.TRUSTED_PROXIES),
                     List.copyOf(compilation.reservedHeaders),
                     ProcessConfig.listenerNames(file)),
@@ -175,7 +175,7 @@ final class ConfigCompiler {
     return drafts.stream().flatMap(draft -> draft.action().service().stream()).toList();
   }
 
-  private Map<String, ServicePlan> plans(Routing routing) {
+  private Map<String, ServicePlan> plans(RoutingConfig routing) {
     Set<String> called =
         routing.plans().stream()
             .flatMap(plan -> plan.action().upstreams().stream())

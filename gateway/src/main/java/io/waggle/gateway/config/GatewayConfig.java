@@ -3,7 +3,7 @@ package io.waggle.gateway.config;
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.pipeline.RouteTable;
-import io.waggle.gateway.pipeline.Routing;
+import io.waggle.gateway.pipeline.RoutingConfig;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.Values;
@@ -25,7 +25,7 @@ public record GatewayConfig(
     Catalog catalog,
     Values values,
     ProcessConfig process,
-    Routing routing,
+    RoutingConfig routing,
     Map<String, ServicePlan> services,
     Map<Class<?>, Object> published) {
 
@@ -112,7 +112,7 @@ public record GatewayConfig(
             setting ->
                 setting.is(Setting.Trait.NEEDS_RESTART)
                     || setting.equals(GatewaySettings.ADMIN_ADDRESS));
-    return new GatewayConfig(catalog, held, process, Routing.NONE, Map.of(), Map.of());
+    return new GatewayConfig(catalog, held, process, RoutingConfig.NONE, Map.of(), Map.of());
   }
 
   private Optional<Object> valueOf(Setting<?> setting) {

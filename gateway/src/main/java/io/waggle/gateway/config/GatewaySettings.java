@@ -11,8 +11,8 @@ import io.waggle.gateway.setting.Types;
 import io.waggle.gateway.setting.Units;
 import io.waggle.gateway.setting.ValueType;
 import io.waggle.gateway.setting.Values;
+import io.waggle.gateway.transport.CidrBlock;
 import io.waggle.gateway.transport.ListenAddress;
-import io.waggle.gateway.transport.Network;
 import io.waggle.gateway.transport.TransportChoice;
 import java.time.Duration;
 import java.util.List;
@@ -80,7 +80,7 @@ final class GatewaySettings {
           TransportChoice.AUTO,
           "`auto` takes the first of the others that works here.",
           NEEDS_RESTART);
-  static final Setting<List<Network>> TRUSTED_PROXIES =
+  static final Setting<List<CidrBlock>> TRUSTED_PROXIES =
       Setting.of(
           "gateway.trustedProxies",
           Types.listOf(HttpTypes.NETWORK),

@@ -7,8 +7,8 @@ import io.waggle.gateway.setting.Types;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.ValueType;
 import io.waggle.gateway.setting.Values;
-import io.waggle.gateway.transport.Fields;
-import io.waggle.gateway.transport.Network;
+import io.waggle.gateway.transport.CidrBlock;
+import io.waggle.gateway.transport.HeaderSyntax;
 import io.waggle.lb.instance.Endpoint;
 import java.net.URI;
 import java.net.URISyntaxException;
@@ -23,11 +23,11 @@ public final class HttpTypes {
   public static final ValueType<String> METHOD =
       Types.parsed(
           "a method such as GET",
-          text -> Types.require(Fields.isToken(text), text.toUpperCase(Locale.ROOT)));
+          text -> Types.require(HeaderSyntax.isToken(text), text.toUpperCase(Locale.ROOT)));
   public static final ValueType<String> HEADER_NAME =
       Types.parsed(
           "a header name",
-          text -> Types.require(Fields.isToken(text), text.toLowerCase(Locale.ROOT)));
+          text -> Types.require(HeaderSyntax.isToken(text), text.toLowerCase(Locale.ROOT)));
   public static final ValueType<String> HEADER_VALUE =
       Types.parsed(
           "text on one line",
@@ -44,8 +44,8 @@ public final class HttpTypes {
   public static final ValueType<URI> SERVER =
       Types.parsed("a URL with http or https, and no path", HttpTypes::serverUrl);
 
-  public static final ValueType<Network> NETWORK =
-      Types.parsed("an IP address or CIDR block", Network::parse);
+  public static final ValueType<CidrBlock> NETWORK =
+      Types.parsed("an IP address or CIDR block", CidrBlock::parse);
 
   private HttpTypes() {}
 
@@ -55,7 +55,7 @@ public final class HttpTypes {
   public static <T> Map<String, T> headers(Values values, Setting<T> setting, Problems problems) {
     Set<String> seen = new HashSet<>();
     for (Value<T> header : values.named(setting).values()) {
-      if (!Fields.isToken(header.name())) {
+      if (!HeaderSyntax.isToken(header.name())) {
         header.error(
             problems,
             "found "

@@ -6,9 +6,9 @@ import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problem;
 import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.pipeline.FilterPolicy;
-import io.waggle.gateway.pipeline.Forwarding;
+import io.waggle.gateway.pipeline.PeerPolicy;
 import io.waggle.gateway.pipeline.RoutePlan;
-import io.waggle.gateway.pipeline.Routing;
+import io.waggle.gateway.pipeline.RoutingConfig;
 import io.waggle.gateway.route.AccessRule;
 import io.waggle.gateway.route.Route;
 import io.waggle.gateway.route.RouteIndex;
@@ -36,10 +36,10 @@ final class RouteCompiler {
     this.problems = compilation.problems();
   }
 
-  Routing compile(
+  RoutingConfig compile(
       List<RouteDraft> drafts,
       List<FilterPolicy> unrouted,
-      Forwarding forwarding,
+      PeerPolicy forwarding,
       Map<Listener, ServerTls> certificates) {
     Map<String, RoutePlan> plans = new HashMap<>();
     Map<String, RouteDraft.Written> ids = new HashMap<>();
@@ -85,7 +85,7 @@ final class RouteCompiler {
                       + winner.origin()
                       + " takes its requests; narrow that one, or raise this one's priority"));
     }
-    return new Routing(
+    return new RoutingConfig(
         index,
         index.routes().stream()
             .map(Route::id)

@@ -11,7 +11,7 @@ import io.waggle.gateway.setting.Types;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.ValueType;
 import io.waggle.gateway.setting.Values;
-import io.waggle.gateway.transport.Network;
+import io.waggle.gateway.transport.CidrBlock;
 import io.waggle.lb.filter.VersionRule;
 import java.util.List;
 
@@ -91,7 +91,7 @@ public final class RouteSettings {
           "match.listener",
           Types.oneOrMore(Types.name()),
           "The `name` of the listener that the request came to.");
-  static final Setting<List<Network>> CLIENT_IP =
+  static final Setting<List<CidrBlock>> CLIENT_IP =
       Setting.unset(
           "match.clientIp",
           Types.nonEmptyListOf(HttpTypes.NETWORK),

@@ -3,7 +3,7 @@ package io.waggle.gateway.pipeline;
 import io.netty.handler.codec.http.HttpHeaderValidationUtil;
 import io.vertx.core.MultiMap;
 import io.waggle.gateway.extension.Headers;
-import io.waggle.gateway.transport.Fields;
+import io.waggle.gateway.transport.HeaderSyntax;
 import io.waggle.gateway.transport.HopByHop;
 import java.util.List;
 import java.util.Set;
@@ -84,7 +84,7 @@ final class CheckedHeaders implements Headers {
   }
 
   private static void checkName(String name) {
-    if (!Fields.isToken(name)) {
+    if (!HeaderSyntax.isToken(name)) {
       throw new IllegalArgumentException("a header's name is letters, digits and dashes");
     }
     if (HopByHop.isFixed(name) || name.equalsIgnoreCase("content-length")) {

@@ -79,7 +79,7 @@ public final class Explainer {
   /**
    * Without a name, the listener is the first one, or for a whole URL the first with its scheme.
    */
-  private static Peer peerOf(ExplainRequest question, Forwarding forwarding) {
+  private static Peer peerOf(ExplainRequest question, PeerPolicy forwarding) {
     Optional<Map.Entry<Listener, String>> listener =
         forwarding.listenerNames().entrySet().stream()
             .filter(

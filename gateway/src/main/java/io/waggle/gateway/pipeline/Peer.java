@@ -12,7 +12,7 @@ import java.util.function.Supplier;
  * it.
  */
 record Peer(
-    Forwarding forwarding,
+    PeerPolicy forwarding,
     String address,
     boolean trusted,
     boolean tls,
@@ -20,7 +20,7 @@ record Peer(
     Supplier<String> certificateSubject)
     implements RouteRequest.Client {
   @SuppressWarnings("ReferenceEquality") // A reload replaces it whole.
-  static Peer of(ClientConnection client, Forwarding forwarding) {
+  static Peer of(ClientConnection client, PeerPolicy forwarding) {
     if (client.attachment() instanceof Peer known && known.forwarding == forwarding) {
       return known;
     }
@@ -36,7 +36,7 @@ record Peer(
   }
 
   static Peer of(
-      Forwarding forwarding,
+      PeerPolicy forwarding,
       InetAddress address,
       boolean tls,
       String listener,

@@ -28,15 +28,15 @@ import org.jspecify.annotations.Nullable;
 
 /** All that a request needs from the configuration, as one immutable snapshot. */
 public final class RouteTable {
-  private final Routing routing;
+  private final RoutingConfig routing;
   private final LiveState state;
   private final List<LiveRoute> routes;
   private final List<LiveRoute> byRank;
   private final List<RouteFilter> unrouted;
-  private final Forwarding forwarding;
+  private final PeerPolicy forwarding;
   private final Map<Listener, ServerTls> certificates;
 
-  private RouteTable(Routing routing, LiveState state, @Nullable RouteTable earlier) {
+  private RouteTable(RoutingConfig routing, LiveState state, @Nullable RouteTable earlier) {
     this.routing = routing;
     this.state = state;
     routes = routing.plans().stream().map(plan -> LiveRoute.activate(plan, state)).toList();
@@ -47,7 +47,7 @@ public final class RouteTable {
             .map(way -> requireNonNull(byId.get(way.id())).by(way))
             .toList();
     unrouted = routing.unrouted().stream().map(filter -> filter.activate(state)).toList();
-    forwarding = routing.forwarding().after(earlier == null ? Forwarding.NONE : earlier.forwarding);
+    forwarding = routing.forwarding().after(earlier == null ? PeerPolicy.NONE : earlier.forwarding);
     state.endActivation();
     // A listener that has left the file goes on until a restart, with the certificates that it had.
     certificates = new HashMap<>(earlier == null ? Map.of() : earlier.certificates);
@@ -61,11 +61,11 @@ public final class RouteTable {
 
   /** Returns the snapshot from before the first configuration. */
   public static RouteTable empty(Ticker ticker, Events events) {
-    return new RouteTable(Routing.NONE, new LiveState(ticker, events, Map.of()), null);
+    return new RouteTable(RoutingConfig.NONE, new LiveState(ticker, events, Map.of()), null);
   }
 
   /** Returns a snapshot of the static instances alone, which contacts nothing. */
-  public static RouteTable offline(Routing routing, Map<String, ServicePlan> services) {
+  public static RouteTable offline(RoutingConfig routing, Map<String, ServicePlan> services) {
     Ticker ticker = Ticker.system();
     Events events = new Events();
     Map<Target, Balancer> balancers =
@@ -75,7 +75,7 @@ public final class RouteTable {
   }
 
   /** Returns the snapshot that follows this one, given {@link LiveState#next} of its state. */
-  public RouteTable next(Routing itsRouting, LiveState itsState) {
+  public RouteTable next(RoutingConfig itsRouting, LiveState itsState) {
     return new RouteTable(itsRouting, itsState, this);
   }
 
@@ -126,7 +126,7 @@ public final class RouteTable {
     return rank == RouteIndex.NONE ? null : byRank.get(rank);
   }
 
-  Forwarding forwarding() {
+  PeerPolicy forwarding() {
     return forwarding;
   }
 

@@ -7,7 +7,7 @@ import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpVersion;
 import io.waggle.gateway.route.BadRequestException;
 import io.waggle.gateway.route.RouteRequest;
-import io.waggle.gateway.transport.Fields;
+import io.waggle.gateway.transport.HeaderSyntax;
 import io.waggle.gateway.transport.client.RequestHead;
 import io.waggle.gateway.transport.server.ClientConnection;
 import java.util.List;
@@ -32,7 +32,9 @@ record ValidatedRequest(
       throw new BadRequestException("The gateway does not serve CONNECT.");
     }
     boolean http2 = request.version() == HttpVersion.HTTP_2;
-    if (http2 && !(Fields.areWellFormed(headers) && Fields.isToken(request.method().name()))) {
+    if (http2
+        && !(HeaderSyntax.areWellFormed(headers)
+            && HeaderSyntax.isToken(request.method().name()))) {
       throw new BadRequestException("The method or a header is malformed.");
     }
     String authority = http2 ? authority(request) : host(request);

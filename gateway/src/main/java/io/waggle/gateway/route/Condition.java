@@ -2,7 +2,7 @@ package io.waggle.gateway.route;
 
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.transport.AddressSet;
-import io.waggle.gateway.transport.Network;
+import io.waggle.gateway.transport.CidrBlock;
 import java.math.BigInteger;
 import java.util.List;
 import java.util.Locale;
@@ -110,10 +110,10 @@ public sealed interface Condition {
     /** Past this, an entry for each block would cost more than it saves. */
     private static final int MAX_KEYS = 64;
 
-    private final List<Network> blocks;
+    private final List<CidrBlock> blocks;
     private final AddressSet addresses;
 
-    public ClientIn(List<Network> blocks) {
+    public ClientIn(List<CidrBlock> blocks) {
       this.blocks = blocks;
       addresses = AddressSet.of(blocks);
     }

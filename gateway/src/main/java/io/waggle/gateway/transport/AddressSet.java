@@ -13,7 +13,7 @@ import java.util.stream.IntStream;
  */
 public final class AddressSet {
   public static final AddressSet ALL =
-      of(List.of(Network.parse("0.0.0.0/0"), Network.parse("::/0")));
+      of(List.of(CidrBlock.parse("0.0.0.0/0"), CidrBlock.parse("::/0")));
 
   /** Puts IPv6 above all of IPv4, with a gap between them. */
   private static final int IPV6_BIT = 129;
@@ -28,7 +28,7 @@ public final class AddressSet {
     lasts = ranges.stream().map(Range::last).toArray(BigInteger[]::new);
   }
 
-  public static AddressSet of(List<Network> blocks) {
+  public static AddressSet of(List<CidrBlock> blocks) {
     List<Range> merged = new ArrayList<>();
     for (Range range :
         blocks.stream()
@@ -62,7 +62,7 @@ public final class AddressSet {
     return at >= 0 && last.compareTo(lasts[at]) <= 0;
   }
 
-  private static Range rangeOf(Network block) {
+  private static Range rangeOf(CidrBlock block) {
     byte[] base = block.base().getAddress();
     BigInteger hostBits =
         BigInteger.ONE

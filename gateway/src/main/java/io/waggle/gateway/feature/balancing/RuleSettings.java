@@ -9,7 +9,7 @@ import io.waggle.gateway.setting.Types;
 import io.waggle.gateway.setting.Units;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.ValueType;
-import io.waggle.gateway.transport.Fields;
+import io.waggle.gateway.transport.HeaderSyntax;
 import io.waggle.lb.extension.Rule;
 import io.waggle.lb.plugin.Plugins;
 import io.waggle.lb.rule.ClientKey;
@@ -54,7 +54,7 @@ final class RuleSettings {
           SCOPED + "SessionStickinessRule.cookie",
           Types.parsed(
               "a cookie's name",
-              text -> Types.require(text.isEmpty() || Fields.isToken(text), text)),
+              text -> Types.require(text.isEmpty() || HeaderSyntax.isToken(text), text)),
           "The gateway names the instance in a cookie of this name. Then `key` counts only if it is"
               + " written, for a request without the cookie. Empty turns it off.");
   private static final Setting<Duration> SESSION_TIMEOUT =

@@ -30,7 +30,7 @@ public record FaultPolicy(String name, int percent, Duration delay, int abortSta
       public Call newCall(CallRequest request, Call.Listener listener) {
         boolean hit = requests.incrementAndGet() * percent % 100 < percent;
         return hit
-            ? new FaultyCall(FaultPolicy.this, next, request, listener)
+            ? new FaultInjectionCall(FaultPolicy.this, next, request, listener)
             : next.newCall(request, listener);
       }
 

@@ -38,7 +38,7 @@ final class FilesAction implements Action {
   @Override
   public Run prepare(ClientRequest request, ActionContext context) {
     Disk running = requireNonNull(disk);
-    return new FileRun(
+    return new FileRequest(
         request,
         context,
         nameOf(request),

@@ -15,7 +15,7 @@ final class LookupBatch {
   private final Folder folder;
   private final Disk disk;
   private final Executor eventLoop;
-  private Map<Name, List<FileRun>> waiting = new HashMap<>();
+  private Map<Name, List<FileRequest>> waiting = new HashMap<>();
 
   /** A name below the root, and whether a folder's index may answer for it. */
   record Name(String text, boolean asFolder) {}
@@ -26,7 +26,7 @@ final class LookupBatch {
     this.eventLoop = eventLoop;
   }
 
-  void add(Name name, FileRun run) {
+  void add(Name name, FileRequest run) {
     if (waiting.isEmpty()) {
       eventLoop.execute(this::submit);
     }
@@ -34,14 +34,14 @@ final class LookupBatch {
   }
 
   private void submit() {
-    Map<Name, List<FileRun>> batch = waiting;
+    Map<Name, List<FileRequest>> batch = waiting;
     waiting = new HashMap<>();
     if (!disk.run(() -> batch.forEach(this::lookUp))) {
-      batch.values().forEach(runs -> runs.forEach(run -> run.onDiskFailed(FileRun.TOO_BUSY)));
+      batch.values().forEach(runs -> runs.forEach(run -> run.onDiskFailed(FileRequest.TOO_BUSY)));
     }
   }
 
-  private void lookUp(Name name, List<FileRun> runs) {
+  private void lookUp(Name name, List<FileRequest> runs) {
     try {
       Folder.Found found = folder.find(name.text(), name.asFolder(), disk);
       eventLoop.execute(() -> runs.forEach(run -> run.onFound(found)));

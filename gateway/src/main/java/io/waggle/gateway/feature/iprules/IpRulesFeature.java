@@ -9,7 +9,7 @@ import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
 import io.waggle.gateway.setting.Values;
 import io.waggle.gateway.transport.AddressSet;
-import io.waggle.gateway.transport.Network;
+import io.waggle.gateway.transport.CidrBlock;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.function.Function;
@@ -21,12 +21,12 @@ public final class IpRulesFeature implements Feature {
   private static final int BLOCK_BYTES = 240;
 
   private static final Setting<Boolean> HEADING = Setting.heading("ipRules");
-  private static final Setting<List<Network>> ALLOW =
+  private static final Setting<List<CidrBlock>> ALLOW =
       Setting.unset(
           "ipRules.allow",
           Types.nonEmptyListOf(HttpTypes.NETWORK),
           "Clients outside these blocks get 403. Default: all are allowed.");
-  private static final Setting<List<Network>> DENY =
+  private static final Setting<List<CidrBlock>> DENY =
       Setting.unset(
           "ipRules.deny",
           Types.listOf(HttpTypes.NETWORK),
@@ -45,19 +45,21 @@ public final class IpRulesFeature implements Feature {
   @Override
   public void addTo(Compilation compilation) {
     // Routes that inherit a long list share it.
-    IdentityHashMap<List<Network>, AddressSet> compiled = new IdentityHashMap<>();
+    IdentityHashMap<List<CidrBlock>, AddressSet> compiled = new IdentityHashMap<>();
     compilation.add(FilterReader.class, (route, id) -> read(route, compiled, compilation));
   }
 
   private static List<FilterPolicy> read(
-      Values route, IdentityHashMap<List<Network>, AddressSet> compiled, Compilation compilation) {
+      Values route,
+      IdentityHashMap<List<CidrBlock>, AddressSet> compiled,
+      Compilation compilation) {
     route.refuseEmpty(HEADING, compilation.problems());
-    List<Network> allow = route.orElse(ALLOW, List.of());
-    List<Network> deny = route.orElse(DENY, List.of());
+    List<CidrBlock> allow = route.orElse(ALLOW, List.of());
+    List<CidrBlock> deny = route.orElse(DENY, List.of());
     if (allow.isEmpty() && deny.isEmpty()) {
       return List.of();
     }
-    Function<List<Network>, AddressSet> compile =
+    Function<List<CidrBlock>, AddressSet> compile =
         blocks -> {
           compilation.meter().hold((long) BLOCK_BYTES * blocks.size(), route.origin());
           return AddressSet.of(blocks);

@@ -15,7 +15,7 @@ import java.util.stream.Stream;
 record ProxyAction(ProxyPolicy policy, Balancer balancer, CallStack stack) implements Action {
   @Override
   public Run prepare(ClientRequest request, ActionContext context) {
-    return new ProxyRun(this, request, context);
+    return new ProxiedRequest(this, request, context);
   }
 
   @Override

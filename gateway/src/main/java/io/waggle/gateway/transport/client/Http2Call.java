@@ -14,7 +14,7 @@ import io.vertx.core.http.impl.HttpResponseHead;
 import io.vertx.core.internal.ContextInternal;
 import io.vertx.core.internal.buffer.BufferInternal;
 import io.vertx.core.net.HostAndPort;
-import io.waggle.gateway.transport.Fields;
+import io.waggle.gateway.transport.HeaderSyntax;
 import io.waggle.gateway.transport.MemoryCost;
 import io.waggle.gateway.transport.MemoryLedger;
 import io.waggle.gateway.transport.WriteMeter;
@@ -175,7 +175,7 @@ final class Http2Call implements UpstreamCall {
     String length = head.headers.get(HttpHeaders.CONTENT_LENGTH);
     if (head.statusCode < 200
         || head.statusCode > 999
-        || !Fields.areWellFormed(head.headers)
+        || !HeaderSyntax.areWellFormed(head.headers)
         || (length != null && !length.matches("[0-9]{1,18}"))) {
       onBroken(new IOException("a malformed response head"));
     } else if (listener != null) {
@@ -198,7 +198,7 @@ final class Http2Call implements UpstreamCall {
   private void onEnd() {
     ResponseListener caller = listener;
     MultiMap received = requireNonNull(trailers);
-    if (!answerBegun || !Fields.areWellFormed(received)) {
+    if (!answerBegun || !HeaderSyntax.areWellFormed(received)) {
       trailers = null;
       onBroken(new IOException("a malformed end of the response"));
     } else if (caller != null) {

@@ -12,7 +12,7 @@ import io.netty.handler.codec.http2.Http2Headers;
 import io.netty.handler.codec.http2.Http2Stream;
 import io.vertx.core.MultiMap;
 import io.vertx.core.http.HttpServerRequest;
-import io.waggle.gateway.transport.Fields;
+import io.waggle.gateway.transport.HeaderSyntax;
 import io.waggle.gateway.transport.MemoryCost;
 import io.waggle.gateway.transport.MemoryLedger;
 import org.jspecify.annotations.Nullable;
@@ -95,7 +95,7 @@ final class InboundStreams extends Http2FrameListenerDecorator {
 
     if (inbound != null && !headers.isEmpty()) {
       MultiMap trailers = new io.vertx.core.http.impl.headers.HttpHeaders(headers);
-      if (!Fields.areWellFormed(trailers)) {
+      if (!HeaderSyntax.areWellFormed(trailers)) {
         throw Http2Exception.streamError(streamId, Http2Error.PROTOCOL_ERROR, "malformed trailers");
       }
       inbound.trailers(trailers);

@@ -11,7 +11,7 @@ import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpServerResponse;
 import io.vertx.core.http.HttpVersion;
 import io.waggle.gateway.problem.GatewayError;
-import io.waggle.gateway.transport.Fields;
+import io.waggle.gateway.transport.HeaderSyntax;
 import io.waggle.gateway.transport.HopByHop;
 import java.util.List;
 
@@ -102,7 +102,7 @@ public abstract sealed class ResponseWriter implements Handler<Void>
     } else if (status == 103
         && request.version() != HttpVersion.HTTP_1_0
         && !response.writeQueueFull()
-        && Fields.areWellFormed(headers)) {
+        && HeaderSyntax.areWellFormed(headers)) {
       // Hints are optional, so a client that is not reading goes without.
       MultiMap relayed = HttpHeaders.headers();
       HopByHop.copyEndToEnd(headers, relayed, "content-length");

@@ -9,7 +9,7 @@ import io.waggle.gateway.testing.Configs;
 import io.waggle.gateway.testing.FakeInstance;
 import io.waggle.gateway.testing.GatewayFixture;
 import io.waggle.gateway.transport.AddressSet;
-import io.waggle.gateway.transport.Network;
+import io.waggle.gateway.transport.CidrBlock;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.util.List;
@@ -57,10 +57,10 @@ class IpRulesTest {
   @Test
   void theSetAgreesWithAScanOfItsBlocks() throws Exception {
     Random random = new Random(7);
-    List<Network> blocks =
+    List<CidrBlock> blocks =
         Stream.generate(
                 () ->
-                    Network.parse(
+                    CidrBlock.parse(
                         "10.0."
                             + random.nextInt(64)
                             + "."

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * The first half of an attempt: picking an instance, and getting a connection to it. A subclass
  * takes over once it has one, so that an attempt is a single object.
  */
-abstract sealed class PendingAttempt implements Call, Borrower, Runnable permits Attempt {
+abstract sealed class AbstractAttempt implements Call, Borrower, Runnable permits Attempt {
   final AttemptPolicy policy;
   final CallRequest request;
   final Listener listener;
@@ -46,7 +46,7 @@ abstract sealed class PendingAttempt implements Call, Borrower, Runnable permits
     ENDED
   }
 
-  PendingAttempt(
+  AbstractAttempt(
       AttemptPolicy policy, InstanceSelector selector, CallRequest request, Listener listener) {
     this.policy = policy;
     this.selector = selector;

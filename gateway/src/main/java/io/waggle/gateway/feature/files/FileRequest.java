@@ -21,7 +21,7 @@ import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /** One request for a file. For its event loop; whatever blocks goes to the {@link Disk}. */
-final class FileRun extends BodySender {
+final class FileRequest extends BodySender {
   static final String TOO_BUSY = "too many requests wait for the disk";
 
   private static final Duration DISK_TIMEOUT = Duration.ofSeconds(30);
@@ -40,7 +40,7 @@ final class FileRun extends BodySender {
   private long charged;
 
   /** {@code name} is null if the path may name no file. */
-  FileRun(
+  FileRequest(
       ClientRequest request,
       ActionContext context,
       LookupBatch.@Nullable Name name,

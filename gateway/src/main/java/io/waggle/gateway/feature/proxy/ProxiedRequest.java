@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * One request being proxied: it shows the layers of the call the client's side, and relays what
  * comes up.
  */
-final class ProxyRun extends CallRequest implements Action.Run, Call.Listener {
+final class ProxiedRequest extends CallRequest implements Action.Run, Call.Listener {
   private static final CharSequence HOST = HttpHeaders.createOptimized("Host");
   private static final CharSequence TE = HttpHeaders.createOptimized("TE");
 
@@ -56,7 +56,7 @@ final class ProxyRun extends CallRequest implements Action.Run, Call.Listener {
   private @Nullable Call call;
   private boolean usesInstanceAuthority;
 
-  ProxyRun(ProxyAction action, ClientRequest request, ActionContext context) {
+  ProxiedRequest(ProxyAction action, ClientRequest request, ActionContext context) {
     this.action = action;
     this.request = request;
     this.context = context;

@@ -15,14 +15,14 @@ import java.util.stream.Collectors;
  * @param plans one for each route, in match order
  * @param unrouted the filters that see the error for a request which no route takes
  */
-public record Routing(
+public record RoutingConfig(
     RouteIndex index,
     List<RoutePlan> plans,
     List<FilterPolicy> unrouted,
-    Forwarding forwarding,
+    PeerPolicy forwarding,
     Map<Listener, ServerTls> certificates) {
-  public static final Routing NONE =
-      new Routing(new RouteIndex(List.of()), List.of(), List.of(), Forwarding.NONE, Map.of());
+  public static final RoutingConfig NONE =
+      new RoutingConfig(new RouteIndex(List.of()), List.of(), List.of(), PeerPolicy.NONE, Map.of());
 
   /** Returns what the routes ask of their services. */
   public Set<Target> targets() {

@@ -9,12 +9,12 @@ import io.waggle.lb.member.Outcome;
 import org.jspecify.annotations.Nullable;
 
 /** A call that starts late, or is aborted. */
-final class FaultyCall extends ForwardingCall {
+final class FaultInjectionCall extends ForwardingCall {
   private final FaultPolicy policy;
   private final Factory next;
   private Timeouts.@Nullable Timeout delay;
 
-  FaultyCall(FaultPolicy policy, Factory next, CallRequest request, Listener listener) {
+  FaultInjectionCall(FaultPolicy policy, Factory next, CallRequest request, Listener listener) {
     super(request, listener);
     this.policy = policy;
     this.next = next;

@@ -8,8 +8,8 @@ import java.util.Map;
  * Checks on header fields that came by HTTP/2, whose framing lets through what HTTP/1 would read as
  * a new line.
  */
-public final class Fields {
-  private Fields() {}
+public final class HeaderSyntax {
+  private HeaderSyntax() {}
 
   public static boolean areWellFormed(MultiMap fields) {
     for (Map.Entry<String, String> field : fields) {

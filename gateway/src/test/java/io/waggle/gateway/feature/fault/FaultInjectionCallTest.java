@@ -6,7 +6,7 @@ import io.waggle.gateway.call.Call;
 import io.waggle.gateway.call.CallFixture;
 import org.junit.jupiter.api.Test;
 
-class FaultyCallTest {
+class FaultInjectionCallTest {
   private final CallFixture fixture =
       new CallFixture(
           "servicecomb.governance.Consumer._global.policy.fault.protocols.rest.delay.fixedDelay:"

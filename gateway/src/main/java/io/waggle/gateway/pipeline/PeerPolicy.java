@@ -2,8 +2,8 @@ package io.waggle.gateway.pipeline;
 
 import io.netty.util.NetUtil;
 import io.vertx.core.MultiMap;
+import io.waggle.gateway.transport.CidrBlock;
 import io.waggle.gateway.transport.Listener;
-import io.waggle.gateway.transport.Network;
 import java.net.InetAddress;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -17,22 +17,22 @@ import org.jspecify.annotations.Nullable;
  *     send them
  * @param listenerNames of all listeners, in order; empty for one that has none
  */
-public record Forwarding(
-    List<Network> trustedProxies,
+public record PeerPolicy(
+    List<CidrBlock> trustedProxies,
     List<String> reservedHeaders,
     Map<Listener, String> listenerNames) {
-  static final Forwarding NONE = new Forwarding(List.of(), List.of(), Map.of());
+  static final PeerPolicy NONE = new PeerPolicy(List.of(), List.of(), Map.of());
 
-  public Forwarding {
+  public PeerPolicy {
     reservedHeaders =
         reservedHeaders.stream().map(name -> name.replace('_', '-')).distinct().toList();
   }
 
   /** A listener that has left the file goes on until a restart, and keeps its name. */
-  Forwarding after(Forwarding earlier) {
+  PeerPolicy after(PeerPolicy earlier) {
     Map<Listener, String> names = new LinkedHashMap<>(listenerNames);
     earlier.listenerNames.forEach(names::putIfAbsent);
-    return new Forwarding(trustedProxies, reservedHeaders, names);
+    return new PeerPolicy(trustedProxies, reservedHeaders, names);
   }
 
   /** Whether a client's header must not pass. Some servers take an underscore for a dash. */

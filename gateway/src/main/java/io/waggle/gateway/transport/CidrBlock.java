@@ -5,9 +5,9 @@ import java.math.BigInteger;
 import java.net.InetAddress;
 
 /** An IP address, or a block of them in CIDR notation. */
-public record Network(InetAddress base, int prefixLength) {
+public record CidrBlock(InetAddress base, int prefixLength) {
 
-  public static Network parse(String text) {
+  public static CidrBlock parse(String text) {
     int slash = text.indexOf('/');
     InetAddress base =
         NetUtil.createInetAddressFromIpAddressString(slash < 0 ? text : text.substring(0, slash));
@@ -22,7 +22,7 @@ public record Network(InetAddress base, int prefixLength) {
       throw new IllegalArgumentException(
           "expected a prefix length from " + mapped + " to " + (mapped + bits));
     }
-    return new Network(base, prefixLength);
+    return new CidrBlock(base, prefixLength);
   }
 
   public boolean contains(InetAddress address) {
