@@ -20,7 +20,7 @@ final class Writes {
   /** What GET adds, so that its answer can be changed and sent back. */
   private static final Map<Edit.Kind, Set<String>> READ_ONLY =
       Map.of(
-          Edit.Kind.route, Set.of("origin", "counters", "timeoutMillis", "warnings"),
+          Edit.Kind.route, Set.of("origin", "counters", "timeoutMillis", "action", "inherited", "warnings"),
           Edit.Kind.setting, Set.of("key", "origin", "warnings"),
           Edit.Kind.instance,
               Set.of("source", "isolated", "isolation", "stats", "noTraffic", "warnings"));
@@ -65,6 +65,10 @@ final class Writes {
     Edit.Key key = keyOf(call, kind);
     JsonObject value = kind == Edit.Kind.isolation ? new JsonObject() : Bodies.parse(call);
     READ_ONLY.getOrDefault(kind, Set.of()).forEach(value::remove);
+    if (kind == Edit.Kind.route && value.containsKey("url")) {
+      // GET names the service that the route's URLs make.
+      value.getMap().remove("service", key.name());
+    }
     AdminMemory.of(call)
         .holdUntil(() -> gateway.editor().put(new Edit(key, value), ifMatch(call)))
         .onComplete(receipt -> show(call, key, receipt), call::fail);

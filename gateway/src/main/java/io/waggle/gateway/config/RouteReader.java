@@ -32,7 +32,8 @@ final class RouteReader {
   List<RouteDraft> read(List<Values> items, Set<String> locked) {
     List<RouteDraft> drafts = new ArrayList<>();
     for (int i = 0; i < items.size(); i++) {
-      Values route = items.get(i).over(defaults);
+      Values written = items.get(i);
+ Values route = written.over(defaults);
       compilation.meter().hold((long) INHERITED_BYTES * defaults.all().size(), route.origin());
       String defaultId = "route-" + (i + 1);
       RouteDraft.Written id =
@@ -44,7 +45,7 @@ final class RouteReader {
       List<RouteDraft.Way> ways = matches.read(route);
       boolean isLocked = locked.contains(id.text());
       actionOf(route, id, isLocked)
-          .map(action -> new RouteDraft(id, ways, route, own, action, route::print))
+          .map(action -> new RouteDraft(id, ways, route, own, action, () -> definitionOf(written, route)))
           .map(draft -> isLocked ? draft.behind(List.of(new LockedRoute())) : draft)
           .ifPresent(drafts::add);
     }
@@ -90,6 +91,16 @@ final class RouteReader {
               "found " + namesOf(chosen, " and ") + "; a route takes only one of them");
     }
     return Optional.empty();
+  }
+
+  /** Inherited keys stand apart, so that a route which is read and put back goes on inheriting them. */
+  private static Map<String, Object> definitionOf(Values written, Values merged) {
+    Map<String, Object> keys = new TreeMap<>(written.print());
+    Map<String, Object> inherited = merged.printOnly(RouteSettings::isInherited);
+    if (!inherited.isEmpty()) {
+      keys.put(RouteSettings.INHERITED_FIELD, inherited);
+    }
+    return keys;
   }
 
   private static String namesOf(List<ActionReader> readers, String separator) {

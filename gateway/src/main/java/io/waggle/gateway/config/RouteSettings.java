@@ -23,7 +23,10 @@ public final class RouteSettings {
       Types.parsed("a regex in RE2 syntax", PathRegex::parse);
   public static final ValueType<Integer> SEGMENT_COUNT_TYPE = Types.integer(0, 128);
 
-  static final String DEFAULTS = "routeDefaults";
+  /** Where the admin API shows what a route has from the defaults. */
+ public static final String INHERITED_FIELD = "inherited";
+
+ static final String DEFAULTS = "routeDefaults";
 
   static final Setting<String> ID =
       Setting.unset(

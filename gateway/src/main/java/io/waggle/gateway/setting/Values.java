@@ -167,7 +167,12 @@ public final class Values {
     return ValuesPrinter.print(this);
   }
 
-  List<Keys.Entry> unknown() {
+  /** Like {@link #print}, for some of the values. */
+ public Map<String, Object> printOnly(Predicate<Value<?>> wanted) {
+ return ValuesPrinter.print(all().stream().filter(wanted).toList());
+ }
+
+ List<Keys.Entry> unknown() {
     return unknown;
   }
 

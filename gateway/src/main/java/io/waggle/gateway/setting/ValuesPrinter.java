@@ -19,8 +19,19 @@ final class ValuesPrinter {
   private record Leaf(List<String> path, Object value) {}
 
   static Map<String, Object> print(Values values) {
+    List<Leaf> leaves = leavesOf(values.all());
+    values.off().forEach(heading -> leaves.add(new Leaf(split(heading), false)));
+    values.unknown().forEach(entry -> leaves.add(untyped(entry)));
+    return nest(leaves, 0);
+  }
+
+  static Map<String, Object> print(List<Value<?>> values) {
+    return nest(leavesOf(values), 0);
+  }
+
+  private static List<Leaf> leavesOf(List<Value<?>> values) {
     List<Leaf> leaves = new ArrayList<>();
-    for (Value<?> value : values.all()) {
+    for (Value<?> value : values) {
       KeyPattern pattern = value.setting().pattern();
       List<String> path = new ArrayList<>(split(pattern.before()));
       if (!value.name().isEmpty()) {
@@ -28,10 +39,8 @@ final class ValuesPrinter {
       }
       path.addAll(split(pattern.after()));
       leaves.add(new Leaf(path, value.print()));
-    }
-    values.off().forEach(heading -> leaves.add(new Leaf(split(heading), false)));
-    values.unknown().forEach(entry -> leaves.add(untyped(entry)));
-    return nest(leaves, 0);
+ }
+ return leaves;
   }
 
   private static Leaf untyped(Keys.Entry entry) {

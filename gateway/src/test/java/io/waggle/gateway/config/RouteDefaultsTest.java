@@ -65,7 +65,10 @@ class RouteDefaultsTest {
                 .edit("PUT /api/v1/routes/made", "{'match.path': '/made', 'respond.body': 'ok'}")
                 .status())
         .isEqualTo(201);
-    for (String path : List.of("/api/s/x", "/made")) {
+    JsonObject made = fixture.admin("GET /api/v1/routes/made").json();
+ assertThat(made.getJsonObject("inherited").fieldNames()).containsExactly("auth", "timeout");
+ assertThat(fixture.edit("PUT /api/v1/routes/made", made.encode()).json().containsKey("auth")).isFalse();
+ for (String path : List.of("/api/s/x", "/made")) {
       assertThat(fixture.call("GET " + path).status()).isEqualTo(401);
       assertThat(fixture.call("GET " + path, KEY).body()).isEqualTo("ok");
     }

@@ -149,10 +149,8 @@ final class EdgeRoutes {
   private static Supplier<Map<String, Object>> definition(
       Values defaults, Map<String, Object> match, int strip) {
     return () -> {
-      Map<String, Object> keys = new TreeMap<>(defaults.print());
-      keys.remove("rewrite");
-      keys.putAll(Map.of("match", match, "stripPrefix", strip));
-      return keys;
+      Map<String, Object> inherited = defaults.printOnly(value -> !RouteSettings.OF_THE_PATH.contains(value.setting()));
+      return inherited.isEmpty() ? Map.of("match", match, "stripPrefix", strip) : Map.of("match", match, "stripPrefix", strip, RouteSettings.INHERITED_FIELD, inherited);
     };
   }
 }
