@@ -1,4 +1,5 @@
 package io.waggle.admin.api;
+import io.vertx.core.http.HttpMethod;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
@@ -20,7 +21,10 @@ final class AdminAuth {
 
   private final Supplier<String> token;
 
-  AdminAuth(Supplier<String> token) {
+  private final Supplier<String> readToken;
+
+ AdminAuth(Supplier<String> token, Supplier<String> readToken) {
+ this.readToken = readToken;
     this.token = token;
   }
 
@@ -37,12 +41,22 @@ final class AdminAuth {
 
   void requireToken(RoutingContext context) {
     String wanted = token.get();
-    if (!wanted.isEmpty() && !hasToken(context.request(), wanted)) {
+    String reading = readToken.get();
+    if (wanted.isEmpty() || hasToken(context.request(), wanted)) {
+      context.next();
+    } else if (reading.isEmpty() || !hasToken(context.request(), reading)) {
       context.response().putHeader("WWW-Authenticate", "Bearer realm=\"waggle\"");
       Responses.problem(context, 401, "Send gateway.admin.token as Authorization: Bearer <token>.");
-    } else {
+    } else if (changesNothing(context)) {
       context.next();
+    } else {
+      Responses.problem(context, 403, "This token can only read and explain; a change needs gateway.admin.token.");
     }
+  }
+
+  private static boolean changesNothing(RoutingContext context) {
+    HttpMethod method = context.request().method();
+    return method.equals(HttpMethod.GET) || method.equals(HttpMethod.HEAD) || (method.equals(HttpMethod.POST) && context.normalizedPath().equals("/api/v1/explain"));
   }
 
   private static boolean hasToken(HttpServerRequest request, String wanted) {
@@ -60,7 +74,7 @@ final class AdminAuth {
     }
     String origin = request.getHeader(HttpHeaders.ORIGIN);
     return origin != null
-        && !origin.equalsIgnoreCase("http://" + request.getHeader(HttpHeaders.HOST));
+        && !origin.equalsIgnoreCase((Connections.hasTls(request.connection()) ? "https://" : "http://") + request.getHeader(HttpHeaders.HOST));
   }
 
   private static boolean isLoopback(String host) {

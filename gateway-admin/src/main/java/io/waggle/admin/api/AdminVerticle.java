@@ -46,7 +46,7 @@ public final class AdminVerticle extends VerticleBase {
 
   public AdminVerticle(String host, int port, GatewayView gateway, MemoryBudget budget) {
     this.memory = new AdminMemory(budget);
-    this.connections = new Connections(budget);
+    this.connections = new Connections(budget, gateway::newTlsHandler);
     this.host = host;
     this.port = port;
     this.gateway = gateway;
@@ -67,7 +67,7 @@ public final class AdminVerticle extends VerticleBase {
         .method(HttpMethod.HEAD)
         .handler(call -> health(call, gateway.ready()));
     router.route().handler(AdminVerticle::reserveMemory);
-    AdminAuth auth = new AdminAuth(gateway::adminToken);
+    AdminAuth auth = new AdminAuth(gateway::adminToken, gateway::adminReadToken);
     BlockingTasks workers = new BlockingTasks(vertx);
     router.route().handler(auth::refuseForeign);
     StaticAssets.mountDashboard(router, workers);

@@ -1,4 +1,7 @@
 package io.waggle.admin.api;
+import io.netty.channel.ChannelHandler;
+import java.util.Optional;
+import io.netty.buffer.ByteBufAllocator;
 
 import io.reactivex.rxjava3.core.Observable;
 import io.vertx.core.Future;
@@ -21,6 +24,12 @@ public interface GatewayView {
 
   /** Returns the bearer token in force, or empty if there is none. */
   String adminToken();
+
+  /** Returns the token that can only read, or empty. */
+  String adminReadToken();
+
+  /** Returns the handler that ends a new connection's TLS, if the admin listener has any. */
+  Optional<ChannelHandler> newTlsHandler(ByteBufAllocator allocator);
 
   /** Returns the routes in match order. */
   List<RouteView> routes();

@@ -1,4 +1,7 @@
 package io.waggle.admin.api;
+import io.netty.channel.ChannelHandler;
+import java.util.Optional;
+import io.netty.buffer.ByteBufAllocator;
 
 import io.reactivex.rxjava3.core.Observable;
 import io.vertx.core.Future;
@@ -41,7 +44,17 @@ final class FakeGateway implements GatewayView {
   }
 
   @Override
-  public String adminToken() {
+ public String adminReadToken() {
+ return "";
+ }
+
+ @Override
+ public Optional<ChannelHandler> newTlsHandler(ByteBufAllocator allocator) {
+ return Optional.empty();
+ }
+
+ @Override
+ public String adminToken() {
     return token;
   }
 

@@ -9,7 +9,7 @@ import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** What tells one client from another: {@code ip}, {@code header:NAME} or {@code cookie:NAME}. */
+/** What tells one client from another: {@code ip}, {@code header:NAME}, {@code cookie:NAME} or {@code claim:NAME}. */
 public record ClientKey(Kind kind, String name) {
   public static final ClientKey IP = new ClientKey(Kind.IP, "");
 
@@ -20,15 +20,22 @@ public record ClientKey(Kind kind, String name) {
   /** Where the value is found. */
   public enum Kind {
     IP,
-    HEADER,
-    COOKIE
-  }
+    HEADER, COOKIE, CLAIM }
+
+ /** A request that may have been let in on a token. */
+ public interface Claims {
+ /** Returns a claim as text, or empty. */
+ String claim(String name);
+ }
 
   public static ClientKey parse(String text) {
     if (text.equalsIgnoreCase("ip")) {
       return IP;
     }
-    Matcher parts = NAMED.matcher(text);
+    if (text.matches("(?i)claim *: *\\S+")) {
+ return new ClientKey(Kind.CLAIM, text.substring(text.indexOf(':') + 1).strip());
+ }
+ Matcher parts = NAMED.matcher(text);
     if (!parts.matches()) {
       throw new IllegalArgumentException();
     }
@@ -42,7 +49,8 @@ public record ClientKey(Kind kind, String name) {
     return switch (kind) {
       case IP -> request.clientAddress();
       case HEADER -> requireNonNullElse(request.header(name), "");
-      case COOKIE -> cookiesIn(request, 1).stream().findFirst().orElse("");
+      case CLAIM -> request instanceof Claims token ? token.claim(name) : "";
+ case COOKIE -> cookiesIn(request, 1).stream().findFirst().orElse("");
     };
   }
 

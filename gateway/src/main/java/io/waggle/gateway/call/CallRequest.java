@@ -70,7 +70,12 @@ public abstract class CallRequest {
   /** Takes back a head that the client has not been sent yet. */
   protected abstract void discardResponse(boolean forRetry);
 
-  public final Selection selection() {
+  /** Whether something else may answer in the service's place. */
+ public boolean allowsFallback() {
+ return true;
+ }
+
+ public final Selection selection() {
     return selection;
   }
 

@@ -1,4 +1,12 @@
 package io.waggle.gateway.cli;
+import io.netty.handler.ssl.JdkSslContext;
+import io.netty.handler.ssl.SslContextBuilder;
+import javax.net.ssl.SSLContext;
+import io.netty.handler.ssl.SslProvider;
+import java.nio.file.Path;
+import java.nio.file.Files;
+import io.waggle.gateway.transport.tls.Pem;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import static java.util.Objects.requireNonNullElse;
 
@@ -26,8 +34,11 @@ final class AdminClient {
   private AdminClient() {}
 
   /** Returns the answer, or throws an IOException whose message says what to do. */
-  static JsonObject explain(String admin, String token, JsonObject question)
-      throws IOException, InterruptedException {
+  static JsonObject explain(String admin, String token, String authorities, JsonObject question) throws IOException, InterruptedException {
+ HttpClient.Builder client = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).connectTimeout(TIMEOUT);
+ if (!authorities.isEmpty()) {
+ client.sslContext(trusting(authorities));
+ }
     HttpResponse<String> response;
     try {
       String base = (admin.contains("://") ? admin : "http://" + admin).replaceFirst("/+$", "");
@@ -39,7 +50,7 @@ final class AdminClient {
       if (!token.isEmpty()) {
         request.header("Authorization", "Bearer " + token);
       }
-      response = send(request, URI.create(base + "/api/v1/explain"));
+      response = send(client.build(), request, URI.create(base + "/api/v1/explain"));
     } catch (IllegalArgumentException e) {
       throw new IOException(
           "--admin takes a URL such as http://127.0.0.1:9901, and the token printable ASCII", e);
@@ -68,13 +79,7 @@ final class AdminClient {
    * Java's client tries only a name's first address, and takes no name with an underscore. Without
    * TLS, an address can stand for the name.
    */
-  private static HttpResponse<String> send(HttpRequest.Builder request, URI url)
-      throws IOException, InterruptedException {
-    HttpClient client =
-        HttpClient.newBuilder()
-            .version(HttpClient.Version.HTTP_1_1)
-            .connectTimeout(TIMEOUT)
-            .build();
+  private static HttpResponse<String> send(HttpClient client, HttpRequest.Builder request, URI url) throws IOException, InterruptedException {
     ConnectException failure = new ConnectException();
     for (URI each : "http".equals(url.getScheme()) ? spellingsOf(url) : List.of(url)) {
       try {
@@ -84,6 +89,14 @@ final class AdminClient {
       }
     }
     throw failure;
+  }
+
+  private static SSLContext trusting(String file) throws IOException {
+    try {
+      return ((JdkSslContext) SslContextBuilder.forClient().sslProvider(SslProvider.JDK).trustManager(Pem.certificates(Files.readString(Path.of(file), ISO_8859_1))).build()).context();
+    } catch (IOException | IllegalArgumentException e) {
+      throw new IOException("--cacert: cannot read certificates from " + file + " (" + e.getMessage() + ")", e);
+    }
   }
 
   private static List<URI> spellingsOf(URI url) throws IOException {

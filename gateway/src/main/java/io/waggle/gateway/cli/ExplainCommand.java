@@ -62,7 +62,10 @@ final class ExplainCommand implements Callable<Integer> {
       description = "For --admin. Default: $WAGGLE_ADMIN_TOKEN.")
   String token = requireNonNullElse(System.getenv("WAGGLE_ADMIN_TOKEN"), "");
 
-  @Parameters(paramLabel = "PATH", description = "A path with its query, or a whole URL.")
+  @Option(names = "--cacert", paramLabel = "FILE", description = "For --admin with https: the certificates to trust, as PEM.")
+ String authorities = "";
+
+ @Parameters(paramLabel = "PATH", description = "A path with its query, or a whole URL.")
   String path = "";
 
   @Override
@@ -76,7 +79,7 @@ final class ExplainCommand implements Callable<Integer> {
           spec.commandLine(), "--admin asks a running gateway, so -c and -D would have no effect");
     }
     try {
-      return print(AdminClient.explain(admin, token, question));
+      return print(AdminClient.explain(admin, token, authorities, question));
     } catch (IOException e) {
       spec.commandLine().getErr().println(("waggle: " + e.getMessage()).replaceAll("\\p{Cc}", "?"));
       return Main.FAILED;

@@ -71,7 +71,8 @@ public final class Catalog {
                 TlsSettings.OF_SERVICES.stream())
             .toList();
     group("Gateway", GatewaySettings.ALL);
-    group("Routes", List.of(routes, routeDefaults));
+    group("Admin TLS", ListenerTlsSettings.ADMIN_KEYS);
+ group("Routes", List.of(routes, routeDefaults));
     group("Services", serviceKeys);
     group("Identity and calls", ServiceCombSettings.ALL);
     features.forEach(

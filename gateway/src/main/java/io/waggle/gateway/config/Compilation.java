@@ -1,4 +1,7 @@
 package io.waggle.gateway.config;
+import io.waggle.gateway.document.Problem;
+import io.waggle.gateway.setting.DidYouMean;
+import static java.util.Objects.requireNonNullElse;
 
 import static java.util.Objects.requireNonNull;
 
@@ -30,7 +33,9 @@ public final class Compilation {
   private final Values routeDefaults;
   private final Map<Class<?>, List<Object>> parts = new HashMap<>();
   final Map<String, List<Instance>> services = new TreeMap<>();
-  final Set<String> namedServices = new HashSet<>();
+  final Set<String> ownServices = new HashSet<>();
+ final Set<String> secretParameters = new HashSet<>();
+ final Set<String> namedServices = new HashSet<>();
   final Set<String> reservedHeaders = new LinkedHashSet<>();
   final Map<String, Long> bytesPerInstance = new HashMap<>();
   final Map<Class<?>, Object> results = new HashMap<>();
@@ -122,6 +127,35 @@ public final class Compilation {
   /** Has a check run after all routes and services are compiled. */
   public void checkAtEnd(Runnable check) {
     finalChecks.add(check);
+  }
+
+  /** Returns a service's canonical name, and reports one that nothing supplies. For use once all are known. */
+  public String requireService(RouteDraft.Written written) {
+    String service = scopes.canonical(written.text());
+    if (!services.containsKey(service)) {
+      String cure = problems.full(true) ? "" : DidYouMean.nearest(service, services.keySet()).map(name -> "did you mean " + name + "?").orElse("declare it under services");
+      problems.error(written.origin(), written.key(), nothingSupplies(written) + "; " + cure);
+    }
+    return service;
+  }
+
+  /** Declares a service whose instances a route's own keys give. No registry is asked for it. */
+  public void declareOwnService(RouteDraft.Written written, List<Instance> instances) {
+    String name = scopes.canonical(written.text());
+    List<Instance> earlier = requireNonNullElse(services.put(name, instances), List.of());
+    meter.hold(earlier.equals(instances) ? 0 : (long) ConfigCosts.INSTANCE * instances.size(), written.origin());
+    if (ownServices.add(name) && !earlier.isEmpty()) {
+      problems.error(written.origin(), written.key(), "this makes a service named " + Problem.quote(name) + ", which has instances under services; give the route another id");
+    }
+  }
+
+  static String nothingSupplies(RouteDraft.Written service) {
+    return "nothing can supply instances of the service " + Problem.quote(service.text());
+  }
+
+  /** Has a query parameter's value masked in the logs of every request. */
+  public void maskParameter(String name) {
+    secretParameters.add(name);
   }
 
   /** Notes a service that no route names, but that a registry should be asked for. */

@@ -1,9 +1,9 @@
 package io.waggle.gateway.config;
+import io.waggle.gateway.pipeline.RoutePlan;
 
 import static java.util.Objects.requireNonNullElse;
 
 import io.waggle.gateway.document.Origin;
-import io.waggle.gateway.document.Problem;
 import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.pipeline.PeerPolicy;
 import io.waggle.gateway.pipeline.RoutingConfig;
@@ -17,7 +17,6 @@ import io.waggle.lb.ping.PingPolicy;
 import io.waggle.lb.source.Source;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -37,7 +36,7 @@ final class ConfigCompiler {
   private final Values file;
   private final Problems problems;
   private final ScopedSettings scopes;
-  private final Set<String> ownServices = new HashSet<>();
+  
   private final Map<String, List<Instance>> services;
 
   ConfigCompiler(Catalog catalog, Compilation compilation, AdminLayer admin, ConfigCosts costs) {
@@ -71,14 +70,14 @@ final class ConfigCompiler {
                 new PeerPolicy(
                     file.get(GatewaySettings.TRUSTED_PROXIES),
                     List.copyOf(compilation.reservedHeaders),
-                    ProcessConfig.listenerNames(file)),
+                    Set.copyOf(compilation.secretParameters), ProcessConfig.listenerNames(file), ProcessConfig.behindProxyProtocol(file, problems)),
                 certificates);
     Map<String, ServicePlan> plans = plans(routing);
     compilation.finalChecks.forEach(Runnable::run);
-    compilation.content().finish();
     scopes.warnOfUnused(problems);
-    GatewayConfig config =
-        new GatewayConfig(catalog, file, process, routing, plans, Map.copyOf(compilation.results));
+    new ListenerTlsSettings(compilation.tls(), problems).ofAdmin(file).ifPresent(tls -> compilation.publish(ServerTls.class, tls));
+ compilation.content().finish();
+ GatewayConfig config = new GatewayConfig(catalog, file, process, routing, plans, Map.copyOf(compilation.results));
     config.checkAdminIsGuarded(config, problems);
     return config;
   }
@@ -96,9 +95,7 @@ final class ConfigCompiler {
   private Map<Listener, ServerTls> certificates() {
     Map<Listener, ServerTls> certificates = new HashMap<>();
     for (Values item : file.orElse(GatewaySettings.LISTENERS, List.of())) {
-      compilation
-          .tls()
-          .ofListener(item)
+      new ListenerTlsSettings(compilation.tls(), problems).ofListener(item)
           .ifPresent(
               found ->
                   ProcessConfig.listenerOf(item)
@@ -127,7 +124,7 @@ final class ConfigCompiler {
           problems.warning(
               service.origin(),
               service.key(),
-              RouteCompiler.nothingSupplies(service) + "; declare it under services");
+              Compilation.nothingSupplies(service) + "; declare it under services");
         }
       }
     }
@@ -147,23 +144,9 @@ final class ConfigCompiler {
   }
 
   private void declareOwnService(RouteDraft draft) {
-    List<Instance> instances = draft.action().ownInstances();
-    if (instances.isEmpty()) {
-      return;
-    }
-    RouteDraft.Written written = draft.action().service().orElseThrow();
-    String name = scopes.canonical(written.text());
-    compilation.meter().hold((long) ConfigCosts.INSTANCE * instances.size(), written.origin());
-    if (!services.getOrDefault(name, List.of()).isEmpty() && !ownServices.contains(name)) {
-      problems.error(
-          written.origin(),
-          written.key(),
-          "this makes a service with the route's name, and "
-              + Problem.quote(name)
-              + " has instances under services; give the route another id");
-    }
-    services.put(name, instances);
-    ownServices.add(name);
+    if (!draft.action().ownInstances().isEmpty()) {
+ compilation.declareOwnService(draft.action().service().orElseThrow(), draft.action().ownInstances());
+ }
   }
 
   /** Says whether the service is new. */
@@ -178,7 +161,7 @@ final class ConfigCompiler {
   private Map<String, ServicePlan> plans(RoutingConfig routing) {
     Set<String> called =
         routing.plans().stream()
-            .flatMap(plan -> plan.action().upstreams().stream())
+            .flatMap(RoutePlan::upstreams)
             .map(upstream -> upstream.target().service())
             .collect(Collectors.toSet());
     List<Registry> registries = compilation.all(Registry.class);
@@ -193,7 +176,7 @@ final class ConfigCompiler {
                       registry ->
                           registry
                               .sourceOf(
-                                  service, called.contains(name) && !ownServices.contains(name))
+                                  service, called.contains(name) && !compilation.ownServices.contains(name))
                               .stream())
                   .toList();
           ServicePlan plan =

@@ -1,4 +1,5 @@
 package io.waggle.gateway.config;
+import io.waggle.gateway.transport.tls.ServerTls;
 
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problems;
@@ -57,6 +58,15 @@ public record GatewayConfig(
   /** Returns the admin API's bearer token, or empty if there is none. */
   public String adminToken() {
     return values.get(GatewaySettings.ADMIN_TOKEN);
+  }
+
+  /** Returns the token that can only read, or empty. */
+  public String adminReadToken() {
+    return values.get(GatewaySettings.READ_TOKEN);
+  }
+
+  public Optional<ServerTls> adminTls() {
+    return find(ServerTls.class);
   }
 
   public Duration registryWait() {
@@ -120,6 +130,9 @@ public record GatewayConfig(
   }
 
   void checkAdminIsGuarded(GatewayConfig listening, Problems problems) {
+    if (!adminReadToken().isEmpty() && (adminToken().isEmpty() || adminToken().equals(adminReadToken())) && !values.refused(GatewaySettings.ADMIN_TOKEN)) {
+      values.find(GatewaySettings.READ_TOKEN).orElseThrow().error(problems, "whoever has this could change everything; set a different " + GatewaySettings.ADMIN_TOKEN);
+    }
     ListenAddress address = listening.process.adminAddress();
     if (!address.isLoopback()
         && adminToken().isEmpty()

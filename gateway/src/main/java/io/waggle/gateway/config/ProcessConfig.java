@@ -97,11 +97,24 @@ public record ProcessConfig(
     return names;
   }
 
+  static Set<Listener> behindProxyProtocol(Values file, Problems problems) {
+    Set<Listener> listeners = new HashSet<>();
+    for (Values item : file.orElse(GatewaySettings.LISTENERS, List.of())) {
+      item.find(GatewaySettings.PROXY_PROTOCOL).filter(Value::value).ifPresent(on -> {
+        listenerOf(item).ifPresent(listeners::add);
+        if (file.get(GatewaySettings.TRUSTED_PROXIES).isEmpty() && !file.refused(GatewaySettings.TRUSTED_PROXIES)) {
+          on.warn(problems, "has no effect until the balancer is in " + GatewaySettings.TRUSTED_PROXIES + ", since nobody else's header is taken");
+        }
+      });
+    }
+    return listeners;
+  }
+
   static Optional<Listener> listenerOf(Values item) {
     return item.find(GatewaySettings.LISTENER_ADDRESS)
         .map(
             address ->
-                new Listener(address.value(), !item.names(TlsSettings.CERTIFICATES).isEmpty()));
+                new Listener(address.value(), !item.names(ListenerTlsSettings.OF_LISTENER.certificates()).isEmpty()));
   }
 
   /** Half of the descriptors, since each client may need one more for its instance. */

@@ -13,7 +13,6 @@ import io.waggle.gateway.route.AccessRule;
 import io.waggle.gateway.route.Route;
 import io.waggle.gateway.route.RouteIndex;
 import io.waggle.gateway.route.UnreachableRoutes;
-import io.waggle.gateway.setting.DidYouMean;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.Values;
@@ -23,7 +22,6 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.Supplier;
 
 /** Checks routes against each other and against the services, and compiles their actions. */
@@ -39,7 +37,7 @@ final class RouteCompiler {
   RoutingConfig compile(
       List<RouteDraft> drafts,
       List<FilterPolicy> unrouted,
-      PeerPolicy forwarding,
+      PeerPolicy peers,
       Map<Listener, ServerTls> certificates) {
     Map<String, RoutePlan> plans = new HashMap<>();
     Map<String, RouteDraft.Written> ids = new HashMap<>();
@@ -61,8 +59,7 @@ final class RouteCompiler {
       plans.put(
           id.text(),
           new RoutePlan(
-              ways.get(0),
-              draft.filters(),
+              ways.get(0), List.copyOf(draft.filters().stream().map(FilterPolicy::link).toList()),
               draft.action().compile(id),
               draft.definition(),
               settingsOf(draft.keys())));
@@ -93,14 +90,14 @@ final class RouteCompiler {
             .map(id -> requireNonNull(plans.get(id)))
             .toList(),
         unrouted,
-        forwarding,
+        peers,
         certificates);
   }
 
   private List<Route> waysOf(RouteDraft draft) {
     Origin origin = draft.id().origin();
     compilation.meter().hold(ConfigCosts.ROUTE, origin);
-    String service = draft.action().service().map(this::checked).orElse("");
+    String service = draft.action().service().map(compilation::requireService).orElse("");
     List<AccessRule> access =
         List.copyOf(
             draft.filters().stream().flatMap(filter -> filter.accessRule().stream()).toList());
@@ -131,22 +128,7 @@ final class RouteCompiler {
             .toList();
   }
 
-  private String checked(RouteDraft.Written written) {
-    String service = compilation.scopes().canonical(written.text());
-    Set<String> services = compilation.services().keySet();
-    if (!services.contains(service)) {
-      String cure =
-          problems.full(true)
-              ? ""
-              : DidYouMean.nearest(service, services)
-                  .map(name -> "did you mean " + name + "?")
-                  .orElse("declare it under services");
-      problems.error(written.origin(), written.key(), nothingSupplies(written) + "; " + cure);
-    }
-    return service;
-  }
+  
 
-  static String nothingSupplies(RouteDraft.Written service) {
-    return "nothing can supply instances of the service " + Problem.quote(service.text());
-  }
+  
 }

@@ -1,18 +1,14 @@
 package io.waggle.gateway.config;
 
-import static io.waggle.gateway.setting.Setting.Trait.REQUIRED;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.setting.FilePath;
-import io.waggle.gateway.setting.Section;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
 import io.waggle.gateway.setting.Value;
-import io.waggle.gateway.setting.Values;
 import io.waggle.gateway.transport.tls.CertificateAndKey;
 import io.waggle.gateway.transport.tls.Pem;
-import io.waggle.gateway.transport.tls.ServerTls;
 import io.waggle.lb.connect.InstanceTls;
 import java.io.IOException;
 import java.io.InputStream;
@@ -23,39 +19,14 @@ import java.nio.file.Path;
 import java.security.cert.X509Certificate;
 import java.time.Clock;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 
-/** The keys of TLS on both sides, and the reading of the files that they name. */
+/** The keys of TLS towards instances, and the reading of files with certificates, keys and passwords. */
 public final class TlsSettings {
   private static final int MAX_PEM_BYTES = 4 << 20;
-
-  private static final Setting<FilePath> CERT =
-      Setting.unset(
-          "cert",
-          Types.path(),
-          "PEM: the server's certificate and its chain, in any order.",
-          REQUIRED);
-  private static final Setting<FilePath> KEY =
-      Setting.unset(
-          "key",
-          Types.path(),
-          "PEM: its key, without a passphrase. May be the same file.",
-          REQUIRED);
-  static final Setting<List<Values>> CERTIFICATES =
-      Setting.unset(
-          "tls.certificates",
-          Types.nonEmptyListOf(Section.of(CERT, KEY)),
-          "Turns TLS on. Chosen by the name that a client asks for and the keys that it supports;"
-              + " the first is the default.");
-  static final Setting<FilePath> CLIENT_CA =
-      Setting.unset(
-          "tls.clientCa",
-          Types.path(),
-          "PEM: if set, every client needs a certificate that one of these signed.");
 
   private static final Setting<FilePath> INSTANCE_CA =
       Setting.unset(
@@ -89,35 +60,6 @@ public final class TlsSettings {
     this.filesRead = filesRead;
   }
 
-  /** Returns a listener's TLS, if it has any and nothing is wrong with it. */
-  Optional<ServerTls> ofListener(Values listener) {
-    int errorsBefore = problems.errorCount();
-    List<CertificateAndKey> identities = new ArrayList<>();
-    for (Values pair : listener.orElse(CERTIFICATES, List.of())) {
-      pair.find(CERT)
-          .ifPresent(
-              cert ->
-                  pair.find(KEY).flatMap(key -> identity(cert, key)).ifPresent(identities::add));
-    }
-    List<X509Certificate> clientCa =
-        listener.find(CLIENT_CA).flatMap(file -> parse(file, Pem::certificates)).orElse(List.of());
-    if (listener.names(CERTIFICATES).isEmpty()) {
-      listener
-          .find(CLIENT_CA)
-          .ifPresent(
-              file -> file.error(problems, "client certificates need TLS; add tls.certificates"));
-    }
-    if (identities.isEmpty() || problems.errorCount() > errorsBefore) {
-      return Optional.empty();
-    }
-    try {
-      return Optional.of(new ServerTls(identities, clientCa, clock));
-    } catch (IllegalArgumentException e) {
-      listener.find(CERTIFICATES).orElseThrow().error(problems, String.valueOf(e.getMessage()));
-      return Optional.empty();
-    }
-  }
-
   public InstanceTls ofService(ScopedLookup service) {
     Optional<Value<FilePath>> cert = service.own(OWN_CERT);
     Optional<Value<FilePath>> key = service.own(OWN_KEY);
@@ -142,7 +84,7 @@ public final class TlsSettings {
     return ca.flatMap(file -> parse(file, pem -> Pem.of(Pem.certificates(pem)))).orElse("");
   }
 
-  private Optional<CertificateAndKey> identity(Value<FilePath> cert, Value<FilePath> key) {
+  Optional<CertificateAndKey> identity(Value<FilePath> cert, Value<FilePath> key) {
     Optional<List<X509Certificate>> certificates = parse(cert, Pem::certificates);
     if (certificates.isEmpty()) {
       // So that it is watched too, and named if it is missing as well.
@@ -185,7 +127,8 @@ public final class TlsSettings {
     }
   }
 
-  private <T> Optional<T> parse(Value<FilePath> file, Function<String, T> parser) {
+  /** Reads a file, one char for each byte, and has it watched. The parser may throw IllegalArgumentException. */
+ public <T> Optional<T> parse(Value<FilePath> file, Function<String, T> parser) {
     try {
       return text(file).map(parser);
     } catch (IllegalArgumentException e) {
@@ -198,7 +141,11 @@ public final class TlsSettings {
     Path path = file.value().resolved();
     filesRead.add(path);
     try (InputStream in = Files.newInputStream(path)) {
-      return Optional.of(new String(in.readNBytes(MAX_PEM_BYTES), ISO_8859_1));
+      String text = new String(in.readNBytes(MAX_PEM_BYTES), ISO_8859_1);
+ if (in.read() >= 0) {
+ throw new IOException("it is larger than " + (MAX_PEM_BYTES >> 20) + " MiB");
+ }
+ return Optional.of(text);
     } catch (IOException e) {
       file.error(problems, "cannot read " + path + ": " + reasonOf(e));
       return Optional.empty();

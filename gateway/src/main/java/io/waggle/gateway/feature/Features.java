@@ -1,4 +1,5 @@
 package io.waggle.gateway.feature;
+import io.waggle.gateway.feature.forwardauth.ForwardAuthFeature;
 
 import io.waggle.gateway.config.Feature;
 import io.waggle.gateway.feature.accesslog.AccessLogFeature;
@@ -43,7 +44,7 @@ public final class Features {
         new FilesFeature(),
         new CorsFeature(),
         new IpRulesFeature(),
-        new AuthFeature(),
+        new AuthFeature(), new ForwardAuthFeature(),
         new BodyLimitFeature(),
         new RateLimitFeature(),
         new PluginFiltersFeature(plugins),

@@ -1,4 +1,6 @@
 package io.waggle.gateway.observe;
+import java.util.Set;
+import io.waggle.gateway.route.Queries;
 
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpServerRequest;
@@ -26,6 +28,7 @@ public final class RequestLog {
   private final HttpServerRequest request;
   private final String id;
   private final String peer;
+ private final Set<String> secretParameters;
   private final long startedAt;
   private @Nullable Routed route;
   private @Nullable Request routed;
@@ -42,13 +45,19 @@ public final class RequestLog {
   public record Routed(String id, String service, Counters counters) {}
 
   public RequestLog(
-      RequestObserver observer, Ticker ticker, HttpServerRequest request, String id, String peer) {
+      RequestObserver observer, Ticker ticker, HttpServerRequest request, String id, String peer, Set<String> secretParameters) {
+ this.secretParameters = secretParameters;
     this.observer = observer;
     this.ticker = ticker;
     this.request = request;
     this.id = id;
     this.peer = peer;
     this.startedAt = ticker.nanos();
+  }
+
+  /** Returns a log for a call on the side, whose attempts are not this request's. */
+  public RequestLog aside() {
+    return new RequestLog(new RequestObserver() {}, ticker, request, id, peer, secretParameters);
   }
 
   public String id() {
@@ -176,9 +185,9 @@ public final class RequestLog {
             cut(
                 request.authority() == null ? null : request.authority().toString(),
                 MAX_TEXT_CHARS),
-            cut(request.uri(), MAX_TARGET_CHARS),
+            cut(masked(request.uri()), MAX_TARGET_CHARS),
             protocol,
-            cut(request.getHeader(HttpHeaders.REFERER), MAX_TEXT_CHARS),
+            cut(masked(request.getHeader(HttpHeaders.REFERER)), MAX_TEXT_CHARS),
             cut(request.getHeader(HttpHeaders.USER_AGENT), MAX_TEXT_CHARS));
     return new RequestSummary(
         Instant.now().minusNanos(nanos),
@@ -196,7 +205,11 @@ public final class RequestLog {
         last == null ? List.of() : last.history(nanos));
   }
 
-  static String cut(@Nullable String text, int length) {
+  private String masked(@Nullable String url) {
+ return url == null ? "" : Queries.masked(url, secretParameters);
+ }
+
+ static String cut(@Nullable String text, int length) {
     return text == null ? "" : text.length() <= length ? text : text.substring(0, length) + "...";
   }
 }

@@ -1,4 +1,9 @@
 package io.waggle.gateway.pipeline;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import io.waggle.lb.rule.ClientKey;
+import io.waggle.gateway.route.Queries;
 
 import static java.util.Objects.requireNonNull;
 
@@ -28,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  * A routed request as filters, actions and balancing rules see it, with what filters have made of
  * it.
  */
-public final class ClientRequest implements FilterRequest, Request {
+public final class ClientRequest implements FilterRequest, Request, ClientKey.Claims {
   private static final CharSequence HOST = HttpHeaders.createOptimized("Host");
 
   private final ValidatedRequest received;
@@ -47,7 +52,11 @@ public final class ClientRequest implements FilterRequest, Request {
     final Map<String, Object> attributes = new HashMap<>();
     final Map<String, String> identity = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
     @Nullable String caller;
+ boolean anonymous;
     long bodyLimit = Long.MAX_VALUE;
+    UnaryOperator<String> claims = name -> "";
+    List<String> droppedParameters = List.of();
+    List<Map.Entry<String, String>> finalHeaders = List.of();
   }
 
   /** {@code route} is null only for the error that says that there is none. */
@@ -144,7 +153,7 @@ public final class ClientRequest implements FilterRequest, Request {
   @Override
   public String clientAddress() {
     return peer.trusted()
-        ? peer.forwarding().clientBehind(peer.address(), routable().headers(), false)
+        ? peer.peers().clientBehind(peer.address(), routable().headers(), false)
         : peer.address();
   }
 
@@ -189,13 +198,60 @@ public final class ClientRequest implements FilterRequest, Request {
   @Override
   public void authenticate(String caller, Map<String, String> headers) {
     changes().caller = requireNonNull(caller);
-    headers.forEach(
-        (name, text) -> {
-          String value = SegmentText.onTheWire(text).trim();
-          CheckedHeaders.check(name, value);
-          changes().identity.putIfAbsent(name, value);
-          upstreamHeaders().set(name, requireNonNull(changes().identity.get(name)));
-        });
+    headers.forEach((name, text) -> establish(name, SegmentText.onTheWire(text).trim()));
+  }
+
+  /** Sets a header for the instance, which no later filter can change. Each char is one byte. */
+  public void establish(String name, String value) {
+    CheckedHeaders.check(name, value);
+    changes().identity.putIfAbsent(name, value);
+    upstreamHeaders().set(name, requireNonNull(changes().identity.get(name)));
+  }
+
+  /** Removes a header from what the instance gets, also where it is spelt with underscores. */
+  public void removeEverySpelling(String name) {
+    String dashed = name.replace('_', '-');
+    upstream().names().stream().filter(other -> other.replace('_', '-').equalsIgnoreCase(dashed)).toList().forEach(upstream()::remove);
+    changes().editedHeaders.add(dashed);
+  }
+
+  /** Notes that it was asked who it is and has not said, so that no name which it merely claims counts. */
+  public void markAnonymous() {
+    changes().anonymous = true;
+  }
+
+  /** Like {@link #caller}, but empty and not null for a request that is known to be anonymous. */
+  public @Nullable String establishedCaller() {
+    return changes != null && changes.anonymous && changes.caller == null ? "" : caller();
+  }
+
+  /** Gives the claims of the token that it has been let in on. */
+  public void setClaims(UnaryOperator<String> claims) {
+    changes().claims = claims;
+  }
+
+  @Override
+  public String claim(String name) {
+    return changes == null ? "" : changes.claims.apply(name);
+  }
+
+  /** Keeps a query parameter from the instance. */
+  public void dropParameter(String name) {
+    changes().droppedParameters = Stream.concat(changes().droppedParameters.stream(), Stream.of(name)).toList();
+  }
+
+  /** Returns the query for the instance, with its question mark, or nothing. */
+  public String upstreamQuery() {
+    return changes == null || changes.droppedParameters.isEmpty() ? routable().query() : Queries.without(routable().query(), changes.droppedParameters);
+  }
+
+  /** Has headers added to the response after all filters, which must not take them for the instance's. */
+  public void addToResponse(List<Map.Entry<String, String>> headers) {
+    changes().finalHeaders = Stream.concat(finalHeaders().stream(), headers.stream()).toList();
+  }
+
+  List<Map.Entry<String, String>> finalHeaders() {
+    return changes == null ? List.of() : changes.finalHeaders;
   }
 
   @Override
@@ -208,11 +264,11 @@ public final class ClientRequest implements FilterRequest, Request {
     return changes().attributes;
   }
 
-  /** Returns the headers to send on, once the filters are done. */
+  /** Returns the headers to send on, as the filters have left them. */
   public MultiMap headersToForward() {
     MultiMap headers = upstream();
     if (changes != null) {
-      changes.identity.forEach(this::establish);
+      changes.identity.forEach(this::restore);
     }
     return headers;
   }
@@ -224,7 +280,7 @@ public final class ClientRequest implements FilterRequest, Request {
 
   /** Whether no client may send a header of this name. */
   public boolean isReserved(CharSequence header) {
-    return peer.forwarding().isForged(header, false);
+    return peer.peers().isForged(header, false);
   }
 
   long bodyLimit() {
@@ -241,15 +297,11 @@ public final class ClientRequest implements FilterRequest, Request {
    * Some servers take an underscore for a dash. Of a reserved header, such spellings are gone
    * already.
    */
-  private void establish(String name, String value) {
-    if (!isReserved(name)) {
-      String dashed = name.replace('_', '-');
-      upstream().names().stream()
-          .filter(other -> other.replace('_', '-').equalsIgnoreCase(dashed))
-          .toList()
-          .forEach(upstream()::remove);
-    }
-    upstream().set(name, value);
+  private void restore(String name, String value) {
+ if (!isReserved(name)) {
+ removeEverySpelling(name);
+ }
+ upstream().set(name, value);
   }
 
   private String told(CharSequence header) {
@@ -273,7 +325,7 @@ public final class ClientRequest implements FilterRequest, Request {
           upstream,
           name ->
               AsciiString.contentEqualsIgnoreCase(name, HOST)
-                  || peer.forwarding().isForged(name, peer.trusted()));
+                  || peer.peers().isForged(name, peer.trusted()));
       ForwardingHeaders.add(
           upstream, peer.address(), peer.tls(), received.authority(), peer.trusted());
       upstream.set(RequestIds.HEADER, id);

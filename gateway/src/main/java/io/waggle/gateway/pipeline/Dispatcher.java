@@ -64,9 +64,9 @@ final class Dispatcher {
       return;
     }
     RouteTable table = routing.get();
-    Peer peer = Peer.of(client, table.forwarding());
+    Peer peer = Peer.of(client, table.peers());
     RequestLog log =
-        new RequestLog(observer, worker.ticker(), request, requestIds.of(request), peer.address());
+        new RequestLog(observer, worker.ticker(), request, requestIds.of(request), peer.address(), table.peers().secretParameters());
     Exchange exchange = new Exchange(worker, request, client, inbound, log);
     try {
       GatewayError unreadable = unreadable(request);

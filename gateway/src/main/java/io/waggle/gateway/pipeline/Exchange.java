@@ -1,4 +1,6 @@
 package io.waggle.gateway.pipeline;
+import io.vertx.core.Future;
+import io.waggle.gateway.route.BadRequestException;
 
 import static java.util.Objects.requireNonNull;
 
@@ -79,7 +81,7 @@ final class Exchange
       onPassed();
     } else {
       response.filterBy(route.filters(), routed, worker.ledger());
-      chain = new FilterChain(route.filters(), routed, worker, this);
+      chain = new FilterChain(route.filters(), routed, this, this);
       chain.run();
     }
     if (body != null && !ended) {
@@ -106,7 +108,9 @@ final class Exchange
     }
     try {
       requireNonNull(action).start();
-    } catch (RuntimeException e) {
+ } catch (BadRequestException e) {
+ fail(ErrorCode.BAD_REQUEST.error(String.valueOf(e.getMessage())));
+ } catch (RuntimeException e) {
       crash(e);
     }
   }

@@ -31,6 +31,12 @@ public final class ExplainReport {
     add("httpFilters", JsonObject.of("name", name, "says", says));
   }
 
+  /** Adds to what is said of authentication. */
+  public JsonObject auth() {
+    answer.getMap().putIfAbsent("auth", new JsonObject());
+    return answer.getJsonObject("auth");
+  }
+
   public void addSettings(List<Value<?>> values) {
     describe(values).forEach(list("settings")::add);
   }

@@ -46,7 +46,7 @@ public final class Explainer {
         .headers()
         .forEach(header -> headers.add(header.getKey(), SegmentText.onTheWire(header.getValue())));
     String authority = requireNonNullElse(headers.get("host"), "");
-    Peer peer = peerOf(question, table.forwarding());
+    Peer peer = peerOf(question, table.peers());
     RouteRequest routable =
         RouteRequest.of(
             question.method(), authority, SegmentText.onTheWire(question.path()), headers, peer);
@@ -79,9 +79,9 @@ public final class Explainer {
   /**
    * Without a name, the listener is the first one, or for a whole URL the first with its scheme.
    */
-  private static Peer peerOf(ExplainRequest question, PeerPolicy forwarding) {
+  private static Peer peerOf(ExplainRequest question, PeerPolicy peers) {
     Optional<Map.Entry<Listener, String>> listener =
-        forwarding.listenerNames().entrySet().stream()
+        peers.listenerNames().entrySet().stream()
             .filter(
                 each ->
                     question.listener().isEmpty()
@@ -93,9 +93,8 @@ public final class Explainer {
       throw new BadRequestException("No listener has the name " + question.listener() + ".");
     }
     return Peer.of(
-        forwarding,
-        question.clientIp(),
-        listener.map(each -> each.getKey().tls()).orElse(question.scheme().equals("https")),
+        peers,
+        question.clientIp(), true, listener.map(each -> each.getKey().tls()).orElse(question.scheme().equals("https")),
         listener.map(Map.Entry::getValue).orElse(""),
         () -> "");
   }

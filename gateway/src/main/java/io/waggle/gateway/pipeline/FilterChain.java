@@ -25,7 +25,9 @@ import org.jspecify.annotations.Nullable;
 final class FilterChain {
   private final List<RouteFilter> filters;
   private final ClientRequest request;
-  private final Worker worker;
+  private final ActionContext context;
+ private final Worker worker;
+ private @Nullable Runnable onAbandoned;
   private final Listener listener;
   private int next;
   private @Nullable Wait waiting;
@@ -44,17 +46,18 @@ final class FilterChain {
     void onFilterFailed(ExtensionException failure);
   }
 
-  FilterChain(List<RouteFilter> filters, ClientRequest request, Worker worker, Listener listener) {
+  FilterChain(List<RouteFilter> filters, ClientRequest request, ActionContext context, Listener listener) {
     this.filters = filters;
     this.request = request;
-    this.worker = worker;
+    this.context = context;
+ worker = context.worker();
     this.listener = listener;
   }
 
   void run() {
     while (next < filters.size()) {
       RouteFilter filter = filters.get(next++);
-      if (!follow(filter, () -> filter.onRequest(request))) {
+      if (!follow(filter, () -> filter.onRequest(request, context, action -> onAbandoned = action))) {
         return;
       }
     }
@@ -63,6 +66,15 @@ final class FilterChain {
 
   /** Stops waiting for a filter. The listener hears nothing more. */
   void cancel() {
+    Runnable abandon = onAbandoned;
+    stopWaiting();
+    if (abandon != null) {
+      abandon.run();
+    }
+  }
+
+  private void stopWaiting() {
+    onAbandoned = null;
     if (waiting != null) {
       if (timeout != null) {
         timeout.clear();
@@ -83,8 +95,8 @@ final class FilterChain {
     }
     if (decision instanceof Decision.Later) {
       return false;
-    }
-    cancel();
+ }
+ stopWaiting();
     if (decision instanceof Decision.Refuse refusal) {
       listener.onRefused(GatewayError.of(refusal));
     } else if (decision instanceof Decision.Respond answer) {

@@ -1,4 +1,5 @@
 package io.waggle.gateway.pipeline;
+import java.util.List;
 
 import io.waggle.gateway.route.AccessRule;
 import java.util.Optional;
@@ -14,6 +15,16 @@ public interface FilterPolicy {
    */
   default Optional<AccessRule> accessRule() {
     return Optional.empty();
+  }
+
+  /** Returns the policy to put in force, once all services are known. Only a route that stays is asked. */
+  default FilterPolicy link() {
+    return this;
+  }
+
+  /** Returns the ways in which it calls services. */
+  default List<ActionPolicy.Upstream> upstreams() {
+    return List.of();
   }
 
   /** Returns the filter that alone answers the route's CORS preflights, if it has one. */

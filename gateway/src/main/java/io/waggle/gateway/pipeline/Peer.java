@@ -12,39 +12,33 @@ import java.util.function.Supplier;
  * it.
  */
 record Peer(
-    PeerPolicy forwarding,
+    PeerPolicy peers,
     String address,
-    boolean trusted,
-    boolean tls,
-    String listener,
-    Supplier<String> certificateSubject)
-    implements RouteRequest.Client {
+    boolean identified, boolean trusted, boolean tls, String listener, Supplier<String> certificateSubject) implements RouteRequest.Client {
   @SuppressWarnings("ReferenceEquality") // A reload replaces it whole.
-  static Peer of(ClientConnection client, PeerPolicy forwarding) {
-    if (client.attachment() instanceof Peer known && known.forwarding == forwarding) {
+  static Peer of(ClientConnection client, PeerPolicy peers) {
+    if (client.attachment() instanceof Peer known && known.peers == peers) {
       return known;
     }
     Peer peer =
         of(
-            forwarding,
-            client.address(),
-            client.listener().tls(),
-            forwarding.listenerNames().getOrDefault(client.listener(), ""),
+            peers,
+            client.address(), client.isIdentified(), client.listener().tls(),
+            peers.listenerNames().getOrDefault(client.listener(), ""),
             client::certificateSubject);
     client.attach(peer);
     return peer;
   }
 
   static Peer of(
-      PeerPolicy forwarding,
-      InetAddress address,
-      boolean tls,
+      PeerPolicy peers,
+      InetAddress address, boolean identified, boolean tls,
       String listener,
       Supplier<String> certificateSubject) {
     return new Peer(
-        forwarding,
+        peers,
         NetUtil.toAddressString(address),
-        forwarding.trustedProxies().stream().anyMatch(network -> network.contains(address)),
+        identified, identified && peers.trusts(address),
         tls,
         listener,
         certificateSubject);
@@ -52,6 +46,6 @@ record Peer(
 
   @Override
   public String addressBy(MultiMap headers) {
-    return trusted ? forwarding.clientBehind(address, headers, true) : address;
+    return trusted ? peers.clientBehind(address, headers, true) : identified ? address : "";
   }
 }

@@ -1,4 +1,7 @@
 package io.waggle.gateway.pipeline;
+import java.util.function.Predicate;
+import java.util.Set;
+import java.util.HashSet;
 
 import io.netty.util.NetUtil;
 import io.vertx.core.MultiMap;
@@ -15,24 +18,36 @@ import org.jspecify.annotations.Nullable;
  *
  * @param reservedHeaders those that instances take as the gateway's word, so that no client may
  *     send them
+ * @param secretParameters the query parameters whose values no log may show
+ * @param behindProxyProtocol the listeners on which a trusted proxy names its client in a PROXY header
  * @param listenerNames of all listeners, in order; empty for one that has none
  */
 public record PeerPolicy(
     List<CidrBlock> trustedProxies,
     List<String> reservedHeaders,
-    Map<Listener, String> listenerNames) {
-  static final PeerPolicy NONE = new PeerPolicy(List.of(), List.of(), Map.of());
+    Set<String> secretParameters, Map<Listener, String> listenerNames, Set<Listener> behindProxyProtocol) {
+  static final PeerPolicy NONE = new PeerPolicy(List.of(), List.of(), Set.of(), Map.of(), Set.of());
 
   public PeerPolicy {
     reservedHeaders =
         reservedHeaders.stream().map(name -> name.replace('_', '-')).distinct().toList();
   }
 
-  /** A listener that has left the file goes on until a restart, and keeps its name. */
+  /** A listener that has left the file goes on until a restart, and keeps its settings. */
   PeerPolicy after(PeerPolicy earlier) {
     Map<Listener, String> names = new LinkedHashMap<>(listenerNames);
     earlier.listenerNames.forEach(names::putIfAbsent);
-    return new PeerPolicy(trustedProxies, reservedHeaders, names);
+    Set<Listener> proxied = new HashSet<>(behindProxyProtocol);
+    earlier.behindProxyProtocol.stream().filter(listener -> !listenerNames.containsKey(listener) ).forEach(proxied::add);
+    return new PeerPolicy(trustedProxies, reservedHeaders, secretParameters, names, proxied);
+  }
+
+  Predicate<InetAddress> proxyHeaderSenders(Listener listener) {
+ return behindProxyProtocol.contains(listener) ? this::trusts : peer -> false;
+ }
+
+ boolean trusts(InetAddress peer) {
+    return trustedProxies.stream().anyMatch(block -> block.contains(peer));
   }
 
   /** Whether a client's header must not pass. Some servers take an underscore for a dash. */

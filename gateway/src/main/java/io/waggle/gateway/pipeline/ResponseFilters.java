@@ -35,8 +35,9 @@ final class ResponseFilters {
   void onHead(ResponseHead head) {
     for (RouteFilter filter : filters) {
       show(filter, head);
-    }
-  }
+ }
+ head.add(request.finalHeaders());
+ }
 
   /** An error is the last resort, so a filter that fails on it is passed over. */
   void onError(ResponseHead head) {
@@ -47,8 +48,9 @@ final class ResponseFilters {
         LOG.debug("A filter failed on an error's response: {}", e.getMessage());
       }
     }
-    close();
-  }
+    head.add(request.finalHeaders());
+ close();
+ }
 
   boolean transformsBody() {
     return !stages.isEmpty();

@@ -1,4 +1,5 @@
 package io.waggle.gateway.pipeline;
+import java.util.Map;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
@@ -73,7 +74,11 @@ public final class ResponseHead implements FilterResponse {
     errorBody = page;
   }
 
-  byte @Nullable [] errorBody() {
+  void add(List<Map.Entry<String, String>> headers) {
+ headers.forEach(header -> fields.add(header.getKey(), header.getValue()));
+ }
+
+ byte @Nullable [] errorBody() {
     return errorBody;
   }
 

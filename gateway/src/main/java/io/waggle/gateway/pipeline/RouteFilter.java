@@ -1,4 +1,6 @@
 package io.waggle.gateway.pipeline;
+import io.waggle.gateway.extension.Decision;
+import java.util.function.Consumer;
 
 import io.waggle.gateway.extension.HttpFilter;
 
@@ -19,4 +21,11 @@ public interface RouteFilter extends HttpFilter {
 
   /** Says what it would do with the request. It uses up nothing and calls nobody. */
   default void explain(ClientRequest request, ExplainReport report) {}
+
+/**
+ * Judges a request with what the gateway's own filters may need.
+ *
+ * @param onAbandoned takes what to run if the client leaves before the decision
+ */
+default Decision onRequest(ClientRequest request, ActionContext context, Consumer<Runnable> onAbandoned) { return onRequest(request); }
 }

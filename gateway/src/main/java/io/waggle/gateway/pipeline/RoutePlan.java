@@ -1,4 +1,5 @@
 package io.waggle.gateway.pipeline;
+import java.util.stream.Stream;
 
 import io.waggle.gateway.route.Route;
 import io.waggle.gateway.setting.Value;
@@ -17,4 +18,9 @@ public record RoutePlan(
     List<FilterPolicy> filters,
     ActionPolicy action,
     Supplier<Map<String, Object>> definition,
-    Supplier<List<Value<?>>> settings) {}
+    Supplier<List<Value<?>>> settings) {
+  /** Returns the ways in which it calls services, those of its action first. */
+  public Stream<ActionPolicy.Upstream> upstreams() {
+    return Stream.concat(action.upstreams().stream(), filters.stream().flatMap(filter -> filter.upstreams().stream()));
+  }
+}

@@ -33,7 +33,7 @@ public final class RouteTable {
   private final List<LiveRoute> routes;
   private final List<LiveRoute> byRank;
   private final List<RouteFilter> unrouted;
-  private final PeerPolicy forwarding;
+  private final PeerPolicy peers;
   private final Map<Listener, ServerTls> certificates;
 
   private RouteTable(RoutingConfig routing, LiveState state, @Nullable RouteTable earlier) {
@@ -47,7 +47,7 @@ public final class RouteTable {
             .map(way -> requireNonNull(byId.get(way.id())).by(way))
             .toList();
     unrouted = routing.unrouted().stream().map(filter -> filter.activate(state)).toList();
-    forwarding = routing.forwarding().after(earlier == null ? PeerPolicy.NONE : earlier.forwarding);
+    peers = routing.peers().after(earlier == null ? PeerPolicy.NONE : earlier.peers);
     state.endActivation();
     // A listener that has left the file goes on until a restart, with the certificates that it had.
     certificates = new HashMap<>(earlier == null ? Map.of() : earlier.certificates);
@@ -103,7 +103,7 @@ public final class RouteTable {
             route ->
                 viewOf(route.plan().action().upstreams().get(0), calls).routes().add(route.id()));
     routing.plans().stream()
-        .flatMap(plan -> plan.action().upstreams().stream().skip(1))
+        .flatMap(plan -> plan.upstreams().skip(plan.route().service().isEmpty() ? 0 : 1))
         .filter(upstream -> upstream.target().service().equals(service))
         .forEach(upstream -> viewOf(upstream, calls));
     return List.copyOf(calls.values());
@@ -126,8 +126,8 @@ public final class RouteTable {
     return rank == RouteIndex.NONE ? null : byRank.get(rank);
   }
 
-  PeerPolicy forwarding() {
-    return forwarding;
+  PeerPolicy peers() {
+    return peers;
   }
 
   List<RouteFilter> unrouted() {

@@ -19,7 +19,7 @@ public record RoutingConfig(
     RouteIndex index,
     List<RoutePlan> plans,
     List<FilterPolicy> unrouted,
-    PeerPolicy forwarding,
+    PeerPolicy peers,
     Map<Listener, ServerTls> certificates) {
   public static final RoutingConfig NONE =
       new RoutingConfig(new RouteIndex(List.of()), List.of(), List.of(), PeerPolicy.NONE, Map.of());
@@ -27,7 +27,7 @@ public record RoutingConfig(
   /** Returns what the routes ask of their services. */
   public Set<Target> targets() {
     return plans.stream()
-        .flatMap(plan -> plan.action().upstreams().stream())
+        .flatMap(RoutePlan::upstreams)
         .map(ActionPolicy.Upstream::target)
         .collect(Collectors.toSet());
   }

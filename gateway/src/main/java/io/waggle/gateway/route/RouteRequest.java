@@ -1,9 +1,7 @@
 package io.waggle.gateway.route;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNullElse;
 
-import io.netty.handler.codec.http.QueryStringDecoder;
 import io.netty.util.NetUtil;
 import io.vertx.core.MultiMap;
 import io.vertx.core.http.HttpHeaders;
@@ -145,20 +143,20 @@ public class RouteRequest {
   }
 
   /** Returns the query's parameters, decoded. */
-  public List<Condition.Equal> parameters() {
+  List<Condition.Equal> parameters() {
     Parsed known = parsed();
     if (known.parameters == null) {
       known.parameters =
           pairs(
               query().isEmpty() ? "" : query().substring(1),
               "&",
-              (name, value) -> Condition.query(decode(name), decode(value)));
+              (name, value) -> Condition.query(Queries.decode(name), Queries.decode(value)));
     }
     return known.parameters;
   }
 
   /** Returns the cookies, without quotes around their values. Each char is one byte. */
-  public List<Condition.Equal> cookies() {
+  List<Condition.Equal> cookies() {
     Parsed known = parsed();
     if (known.cookies == null) {
       known.cookies =
@@ -169,6 +167,20 @@ public class RouteRequest {
                   new Condition.Equal(Condition.Kind.COOKIE, name.trim(), unquoted(value.trim())));
     }
     return known.cookies;
+  }
+
+  /** Returns the first value of a parameter, or empty. */
+  public String parameter(String name) {
+    return firstIn(parameters(), name);
+  }
+
+  /** Returns the first value of a cookie, or empty. */
+  public String cookie(String name) {
+    return firstIn(cookies(), name);
+  }
+
+  private static String firstIn(List<Condition.Equal> pairs, String name) {
+    return pairs.stream().filter(pair -> pair.name().equals(name)).map(Condition.Equal::value).findFirst().orElse("");
   }
 
   Client client() {
@@ -259,12 +271,5 @@ public class RouteRequest {
         : value;
   }
 
-  private static String decode(String component) {
-    try {
-      return SegmentText.offTheWire(QueryStringDecoder.decodeComponent(component, ISO_8859_1));
-    } catch (IllegalArgumentException e) {
-      // A malformed escape is the instance's concern; here it is plain text.
-      return component;
-    }
-  }
+  
 }

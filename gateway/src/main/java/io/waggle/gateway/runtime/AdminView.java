@@ -1,4 +1,7 @@
 package io.waggle.gateway.runtime;
+import io.netty.channel.ChannelHandler;
+import java.util.Optional;
+import io.netty.buffer.ByteBufAllocator;
 
 import io.reactivex.rxjava3.core.Observable;
 import io.vertx.core.Future;
@@ -48,6 +51,16 @@ record AdminView(
   @Override
   public String adminToken() {
     return live.config().adminToken();
+  }
+
+  @Override
+  public String adminReadToken() {
+    return live.config().adminReadToken();
+  }
+
+  @Override
+  public Optional<ChannelHandler> newTlsHandler(ByteBufAllocator allocator) {
+    return live.config().adminTls().map(tls -> tls.newHandler(allocator));
   }
 
   @Override

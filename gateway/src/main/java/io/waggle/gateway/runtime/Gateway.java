@@ -211,7 +211,11 @@ public final class Gateway implements AutoCloseable {
     return process.adminAddress().withPort(admin.actualPort());
   }
 
-  public TransportChoice transport() {
+  public boolean adminHasTls() {
+ return live.config().adminTls().isPresent();
+ }
+
+ public TransportChoice transport() {
     return traffic.transport();
   }
 

@@ -1,4 +1,6 @@
 package io.waggle.gateway.setting;
+import java.util.function.UnaryOperator;
+import java.util.Arrays;
 
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
@@ -133,6 +135,11 @@ public final class Types {
         parser,
         String::valueOf,
         JsonObject.of("type", JsonArray.of("string", "number", "boolean")));
+  }
+
+  /** Text that may hold several values with a separator between them. */
+  public static ValueType<List<String>> parsedList(String description, String separator, UnaryOperator<String> parser) {
+    return new ScalarType<>(description, text -> Arrays.stream(text.split(separator, -1)).map(String::strip).map(parser).toList(), values -> String.join(separator, values), text().jsonSchema());
   }
 
   public static <T> ValueType<List<T>> listOf(ValueType<T> item) {

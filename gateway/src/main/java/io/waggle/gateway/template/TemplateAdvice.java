@@ -68,7 +68,7 @@ final class TemplateAdvice {
             () ->
                 Optional.of(
                         verdict + "the variables are " + String.join(", ", Variable.names("NAME")))
-                    .filter(advice -> name.matches("(?i)(request|client)\\..*")));
+                    .filter(advice -> name.matches("(?i)(request|client|auth)\\..*")));
   }
 
   static List<String> forNginx(String text) {

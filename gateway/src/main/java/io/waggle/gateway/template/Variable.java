@@ -1,7 +1,7 @@
 package io.waggle.gateway.template;
+import static java.util.Objects.requireNonNullElse;
 
 import io.waggle.gateway.pipeline.ClientRequest;
-import io.waggle.gateway.route.Condition;
 import io.waggle.gateway.route.PathPattern;
 import io.waggle.gateway.route.SegmentText;
 import java.util.IdentityHashMap;
@@ -30,7 +30,8 @@ public record Variable(Spelling spelling, Function<ClientRequest, String> value)
           "request.query", new Variable(Spelling.QUERY, ClientRequest::query),
           "request.uri", new Variable(Spelling.PATH, request -> request.routable().target()),
           "request.id", new Variable(Spelling.TEXT, ClientRequest::id),
-          "client.ip", new Variable(Spelling.TEXT, ClientRequest::clientAddress),
+          "auth.caller", new Variable(Spelling.TEXT, request -> SegmentText.onTheWire(requireNonNullElse(request.caller(), ""))),
+ "client.ip", new Variable(Spelling.TEXT, ClientRequest::clientAddress),
           "client.cert.subject",
               new Variable(
                   Spelling.TEXT, request -> SegmentText.onTheWire(request.certificateSubject())));
@@ -42,10 +43,11 @@ public record Variable(Spelling spelling, Function<ClientRequest, String> value)
                   String.join(
                       name.equalsIgnoreCase("cookie") ? "; " : ", ",
                       request.routable().headers().getAll(name)),
-          "request.cookie.", (request, name) -> firstIn(request.routable().cookies(), name),
+          "request.cookie.", (request, name) -> request.routable().cookie(name),
           "request.param.",
               (request, name) ->
-                  SegmentText.onTheWire(firstIn(request.routable().parameters(), name)));
+                  SegmentText.onTheWire(request.routable().parameter(name)),
+ "auth.claim.", (request, name) -> SegmentText.onTheWire(request.claim(name)));
 
   static final String CAPTURE = "path.";
 
@@ -100,11 +102,5 @@ public record Variable(Spelling spelling, Function<ClientRequest, String> value)
         });
   }
 
-  private static String firstIn(List<Condition.Equal> pairs, String name) {
-    return pairs.stream()
-        .filter(pair -> pair.name().equals(name))
-        .map(Condition.Equal::value)
-        .findFirst()
-        .orElse("");
-  }
+  
 }

@@ -1,4 +1,5 @@
 package io.waggle.gateway.call;
+import java.util.Set;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -111,7 +112,7 @@ public final class CallFixture extends CallRequest implements Call.Listener, Tic
             () -> 0,
             new DateHeader());
     account = ledger.open();
-    log = new RequestLog(new RequestObserver() {}, this, null, "id", "192.0.2.1");
+    log = new RequestLog(new RequestObserver() {}, this, null, "id", "192.0.2.1", Set.of());
   }
 
   /**

@@ -187,7 +187,7 @@ class FileFormatTest {
         .isEqualTo("http://h:80");
     assertThat(config.services().get("s").instances().get(0).id())
         .isEqualTo("shop-${kept}-${HOST}");
-    assertThat(config.routing().forwarding().trustedProxies()).hasSize(2);
+    assertThat(config.routing().peers().trustedProxies()).hasSize(2);
     assertThat(config.adminToken()).isEmpty();
   }
 

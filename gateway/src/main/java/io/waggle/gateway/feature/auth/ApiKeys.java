@@ -1,8 +1,11 @@
 package io.waggle.gateway.feature.auth;
+import io.waggle.gateway.problem.ErrorCode;
+import io.waggle.gateway.pipeline.ClientRequest;
+import io.waggle.gateway.route.SegmentText;
+import static java.util.Objects.requireNonNullElse;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import io.waggle.lb.extension.Request;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
@@ -13,10 +16,11 @@ import java.util.Set;
  * Knows callers by their keys. Only digests are compared, so the time that it takes tells nothing
  * of a key.
  *
+ * @param parameter where else the key may be, or empty
  * @param callersByDigest all callers, by {@link #digest}
  * @param allowed those who may pass
  */
-record ApiKeys(String header, Map<String, String> callersByDigest, Set<String> allowed)
+record ApiKeys(String header, String parameter, Map<String, String> callersByDigest, Set<String> allowed)
     implements Authenticator {
 
   /** Returns the digest of a key whose chars are its bytes. */
@@ -30,22 +34,36 @@ record ApiKeys(String header, Map<String, String> callersByDigest, Set<String> a
   }
 
   @Override
-  public AuthResult identify(Request request) {
-    String key = request.header(header);
-    String caller = key == null ? null : callersByDigest.get(digest(key));
-    if (caller == null) {
-      return new AuthResult.Unknown(
-          key == null ? "The request has no API key." : "The API key is not known.");
+  public AuthResult identify(ClientRequest request) {
+    String key = requireNonNullElse(request.header(header), "");
+    key = key.isEmpty() && !parameter.isEmpty() ? SegmentText.onTheWire(request.routable().parameter(parameter)) : key;
+    if (key.isEmpty()) {
+      return new AuthResult.Absent("The request has no API key.");
     }
-    return allowed.contains(caller)
-        ? new AuthResult.Known(caller, Map.of(AuthResult.CALLER_HEADER, caller))
-        : new AuthResult.Forbidden(caller);
+    String caller = callersByDigest.get(digest(key));
+    if (caller == null) {
+      return new AuthResult.Unknown("The API key is not known.");
+    }
+    return allowed.contains(caller) ? AuthResult.Known.named(caller) : new AuthResult.Forbidden(caller, ErrorCode.FORBIDDEN.error().detail());
+  }
+
+  @Override
+  public String description() {
+    return "an API key in " + header + (parameter.isEmpty() ? "" : " or ?" + parameter);
+  }
+
+  @Override
+  public void strip(ClientRequest request) {
+    request.removeEverySpelling(header);
+    if (!parameter.isEmpty()) {
+      request.dropParameter(parameter);
+    }
   }
 
   /** Whether this lets in every request that {@code other}, of the same configuration, does. */
   boolean covers(ApiKeys other) {
     // Routes for all callers share one set, which equals settles at once.
-    return header.equals(other.header)
+    return header.equals(other.header) && (other.parameter.isEmpty() || parameter.equals(other.parameter))
         && (allowed.equals(other.allowed) || allowed.containsAll(other.allowed));
   }
 

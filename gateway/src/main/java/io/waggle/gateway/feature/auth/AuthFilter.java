@@ -1,4 +1,12 @@
 package io.waggle.gateway.feature.auth;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import io.waggle.gateway.problem.ErrorCode;
+import io.vertx.core.Future;
+import java.util.stream.Collectors;
+import java.util.ArrayList;
+import static java.util.Objects.requireNonNull;
 
 import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.extension.Decision;
@@ -9,43 +17,82 @@ import io.waggle.gateway.pipeline.RouteFilter;
 import io.waggle.gateway.problem.GatewayError;
 
 /** Lets in the callers that a route's {@code auth} knows and allows. */
-record AuthFilter(Authenticator authenticator) implements RouteFilter {
+record AuthFilter(List<Authenticator> kinds, boolean optional, boolean strip) implements RouteFilter {
   @Override
-  public Decision onRequest(FilterRequest request) {
-    return decide(request, authenticator.identify(ClientRequest.of(request)));
+  public Decision onRequest(FilterRequest filtered) {
+    ClientRequest request = ClientRequest.of(filtered);
+    return decide(request, identify(request));
   }
 
   @Override
   public void explain(ClientRequest request, ExplainReport report) {
-    AuthResult found = authenticator.identify(request);
-    if (found instanceof AuthResult.Known known) {
-      request.authenticate(known.caller(), known.headers());
-      report.put("auth", JsonObject.of("caller", known.caller()));
-      return;
+    report.addFilter("auth", (optional ? "takes nothing, or " : "needs ") + kinds.stream().map(Authenticator::description).collect(Collectors.joining("; or ")) + (strip ? "; strips them" : ""));
+    AuthResult found = identify(request);
+    AuthResult result = found instanceof AuthResult.Undecided undecided ? undecided.withoutIt() : found;
+    GatewayError refusal = result == null ? null : admit(request, result);
+    JsonObject auth = report.auth();
+    if (result instanceof AuthResult.Known || result instanceof AuthResult.Forbidden) {
+      auth.put("caller", result instanceof AuthResult.Forbidden forbidden ? forbidden.caller() : request.caller());
     }
-    AuthResult result =
-        found instanceof AuthResult.Undecided undecided ? undecided.withoutFetch() : found;
-    GatewayError refusal = authenticator.refusalOf(result);
-    String reason =
-        found instanceof AuthResult.Undecided
-            ? "No key that is at hand verifies the token, and explain fetches none."
-            : refusal.detail();
-    JsonObject auth = JsonObject.of("reason", reason);
-    if (result instanceof AuthResult.Forbidden forbidden) {
-      auth.put("caller", forbidden.caller());
+    String reason = found instanceof AuthResult.Undecided undecided ? undecided.note() : refusal == null ? "" : refusal.detail();
+    if (!reason.isEmpty()) {
+      auth.put("reason", reason);
     }
-    report.put("auth", auth).refuse(refusal.code(), reason);
+    if (refusal != null) {
+      report.refuse(refusal.code(), reason);
+    }
   }
 
-  private Decision decide(FilterRequest request, AuthResult result) {
+  private AuthResult identify(ClientRequest request) {
+    AuthResult best = kinds.get(0).identify(request);
+    for (int i = 1; i < kinds.size() && !(best instanceof AuthResult.Known); i++) {
+      best = AuthResult.better(best, kinds.get(i).identify(request));
+    }
+    return best;
+  }
+
+  private Decision decide(ClientRequest request, AuthResult result) {
+    if (result instanceof AuthResult.Undecided undecided) {
+      Future<AuthResult> later = undecided.later().get();
+ return later.succeeded() ? decide(request, later.result()) : Decision.later(later.map(decided -> decide(request, decided)).toCompletionStage());
+    }
+    GatewayError refusal = admit(request, result);
+    return refusal == null ? Decision.proceed() : refusal.toDecision();
+  }
+
+  /** Acts on a result that is decided, and returns null if the request passes. */
+  private @Nullable GatewayError admit(ClientRequest request, AuthResult result) {
+    if (result instanceof AuthResult.Forbidden forbidden) {
+      return ErrorCode.FORBIDDEN.error(forbidden.reason());
+    }
+    if (result instanceof AuthResult.Unavailable unavailable) {
+      return ErrorCode.AUTH_UNAVAILABLE.error(unavailable.reason()).withHeader("Retry-After", String.valueOf(KeySet.PAUSE_SECONDS));
+    }
+    if (result instanceof AuthResult.Unknown unknown) {
+      return unauthorized(unknown.reason());
+    }
+    if (result instanceof AuthResult.Absent absent && !optional) {
+      return unauthorized(absent.reason());
+    }
+    if (strip) {
+      kinds.forEach(kind -> kind.strip(request));
+    }
     if (result instanceof AuthResult.Known known) {
       request.authenticate(known.caller(), known.headers());
-      return Decision.proceed();
+      request.setClaims(known.claims()::text);
+    } else {
+ request.markAnonymous();
+ }
+    return null;
+  }
+
+  /** Basic has a line of its own, since browsers read only the first challenge of each. */
+  private GatewayError unauthorized(String reason) {
+    Map<Boolean, List<Authenticator>> byBasic = kinds.stream().collect(Collectors.partitioningBy(BasicAuthenticator.class::isInstance));
+    List<Map.Entry<String, String>> headers = new ArrayList<>();
+    for (boolean basic : new boolean[] {true, false}) {
+      requireNonNull(byBasic.get(basic)).stream().map(Authenticator::challenge).reduce((first, second) -> second + ", " + first).ifPresent(line -> headers.add(Map.entry("WWW-Authenticate", line)));
     }
-    if (result instanceof AuthResult.Undecided undecided) {
-      return Decision.later(
-          undecided.afterFetch().get().map(later -> decide(request, later)).toCompletionStage());
-    }
-    return authenticator.refusalOf(result).toDecision();
+    return new GatewayError(ErrorCode.UNAUTHORIZED, 401, reason, headers);
   }
 }

@@ -1,4 +1,6 @@
 package io.waggle.gateway.feature.auth;
+import java.util.List;
+import java.util.ArrayList;
 
 import io.vertx.core.Future;
 import io.vertx.core.buffer.Buffer;
@@ -11,38 +13,31 @@ import java.util.Optional;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
 
-/** A route's {@code auth}. */
-record AuthPolicy(Optional<ApiKeys> apiKeys, Optional<JwtPolicy> jwt)
-    implements FilterPolicy, AccessRule {
+/**
+ * The credentials that a route takes, of which any one will do.
+ *
+ * @param optional whether a request that has none passes
+ */
+record AuthPolicy(Optional<ApiKeys> apiKeys, Optional<JwtPolicy> jwt, Optional<Passwords> basic, boolean optional, boolean strip) implements FilterPolicy, AccessRule {
   @Override
   public RouteFilter activate(LiveState state) {
-    Function<KeySource.Published, Future<Buffer>> fetch =
-        state
-            .find(KeySetFetcher.class)
-            .<Function<KeySource.Published, Future<Buffer>>>map(fetcher -> fetcher::fetch)
-            .orElse(source -> Future.failedFuture("offline"));
-    return new AuthFilter(
-        authenticator(
-            source ->
-                state.keep(KeySet.class, source, () -> new KeySet(source, fetch, state.ticker()))));
+    Function<KeySource.Published, Future<Buffer>> fetch = state.find(KeySetFetcher.class).<Function<KeySource.Published, Future<Buffer>>>map(fetcher -> fetcher::fetch).orElse(source -> Future.failedFuture("offline"));
+    List<Authenticator> kinds = new ArrayList<>();
+    apiKeys.ifPresent(kinds::add);
+    basic.ifPresent(passwords -> kinds.add(new BasicAuthenticator(passwords, state.find(PasswordChecker.class).orElse(null))));
+    jwt.ifPresent(policy -> kinds.add(new JwtAuthenticator(policy, source -> state.keep(KeySet.class, source, () -> new KeySet(source, fetch, state.ticker())), Instant::now)));
+    return new AuthFilter(kinds, optional, strip);
   }
 
+  /** Whoever is refused on an optional route can pass by sending nothing. */
   @Override
   public Optional<AccessRule> accessRule() {
-    return Optional.of(this);
+    return optional ? Optional.empty() : Optional.of(this);
   }
 
   @Override
   public boolean admitsAllThat(AccessRule rule) {
-    return rule instanceof AuthPolicy other
-        && covers(apiKeys, other.apiKeys, ApiKeys::covers)
-        && covers(jwt, other.jwt, JwtPolicy::covers);
-  }
-
-  private Authenticator authenticator(Function<KeySource.Published, KeySet> keySets) {
-    Optional<Authenticator> tokens =
-        jwt.map(policy -> new JwtAuthenticator(policy, keySets, Instant::now));
-    return apiKeys.map(keys -> tokens.map(keys::or).orElse(keys)).or(() -> tokens).orElseThrow();
+    return rule instanceof AuthPolicy other && covers(apiKeys, other.apiKeys, ApiKeys::covers) && covers(jwt, other.jwt, JwtPolicy::covers) && covers(basic, other.basic, (ours, theirs) -> ours.file().equals(theirs.file()));
   }
 
   private static <T> boolean covers(Optional<T> ours, Optional<T> theirs, BiPredicate<T, T> test) {

@@ -1,4 +1,7 @@
 package io.waggle.gateway.feature.auth;
+import java.util.Base64;
+import io.waggle.gateway.transport.HeaderSyntax;
+import java.util.TreeMap;
 
 import static io.waggle.gateway.setting.Setting.Trait.SECRET;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
@@ -24,7 +27,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** A route's keys under {@code auth}, and the {@code callers}. */
 final class AuthSettings {
@@ -48,14 +50,15 @@ final class AuthSettings {
           "auth.apiKey.callers",
           Types.nonEmptyListOf(Types.name()),
           "Who may call; other callers get 403. Default: all under `callers`.");
-  private static final Setting<URI> JWKS_URL =
+  private static final Setting<String> API_KEY_QUERY = Setting.unset("auth.apiKey.query", Types.name(), "A query parameter in which the key may be too. Logs mask it.", Setting.Trait.SWITCHABLE);
+ private static final Setting<URI> JWKS_URL =
       Setting.unset("auth.jwt.jwksUrl", HttpTypes.URL, "Where the issuer publishes its keys.")
           .asAlternative(PublicKeySettings.CHOICE, "jwksUrl");
   private static final Setting<FilePath> CA =
       Setting.unset(
               "auth.jwt.ca",
               Types.path(),
-              "PEM: the certificates to trust for `jwksUrl`, in place of Java's own list.")
+              "PEM: the certificates to trust for `jwksUrl` or discovery, in place of Java's own list.")
           .asAlternative(PublicKeySettings.CHOICE, "jwksUrl");
   private static final Setting<String> JWT_SECRET =
       Setting.unset(
@@ -64,8 +67,13 @@ final class AuthSettings {
               "Or a shared secret, for HS256, HS384 and HS512: at least 32, 48 or 64 bytes.",
               SECRET)
           .asAlternative(PublicKeySettings.CHOICE, "secret");
+  private static final Setting<String> SECRET_BASE64 = Setting.unset("auth.jwt.secretBase64", Types.parsed("base64", text -> Types.require(fromBase64(text).length > 0, text)), "Or that secret in base64, as JHipster and jjwt keep it.", SECRET).asAlternative(PublicKeySettings.CHOICE, "secretBase64");
+  private static final Setting<List<String>> REQUIRE = Setting.unset("auth.jwt.require.<claim>", Types.oneOrMore(Types.name()), "The claim must have one of these values; else 403. Dots lead into nested claims. `scope` and `scp` are split at spaces.");
+  private static final Setting<String> TOKEN_HEADER = Setting.unset("auth.jwt.header", HttpTypes.HEADER_NAME, "A header in which the token may be, beside `Authorization`.", Setting.Trait.SWITCHABLE);
+  private static final Setting<String> TOKEN_COOKIE = Setting.unset("auth.jwt.cookie", Types.parsed("a cookie's name", text -> Types.require(HeaderSyntax.isToken(text), text)), "Or a cookie.", Setting.Trait.SWITCHABLE);
+  private static final Setting<String> TOKEN_QUERY = Setting.unset("auth.jwt.query", Types.name(), "Or a query parameter. Logs mask it.", Setting.Trait.SWITCHABLE);
   private static final Setting<String> ISSUER =
-      Setting.unset("auth.jwt.issuer", Types.name(), "What `iss` must be.");
+      Setting.unset("auth.jwt.issuer", Types.name(), "What `iss` must be. With no key given, the keys are found from it by OpenID Connect discovery.");
   private static final Setting<List<String>> AUDIENCE =
       Setting.unset(
           "auth.jwt.audience",
@@ -84,12 +92,12 @@ final class AuthSettings {
           "The header in which the instance gets this claim.");
 
   private static final List<Setting<?>> API_KEYS =
-      List.of(API_KEY, API_KEY_HEADER, API_KEY_CALLERS);
+      List.of(API_KEY, API_KEY_HEADER, API_KEY_QUERY, API_KEY_CALLERS);
   private static final List<Setting<?>> JWT_KEYS =
       Stream.<List<Setting<?>>>of(
               List.of(JWKS_URL, CA),
               PublicKeySettings.OF_ROUTES,
-              List.of(JWT_SECRET, ISSUER, AUDIENCE, LEEWAY, CLAIMS))
+              List.of(JWT_SECRET, SECRET_BASE64, ISSUER, AUDIENCE, LEEWAY, CLAIMS, REQUIRE, TOKEN_HEADER, TOKEN_COOKIE, TOKEN_QUERY))
           .flatMap(List::stream)
           .toList();
   static final List<Setting<?>> OF_ROUTES =
@@ -121,11 +129,12 @@ final class AuthSettings {
     }
   }
 
-  @Nullable AuthPolicy read(Values route) {
-    Optional<ApiKeys> apiKeys =
-        route.setsAny(API_KEYS) ? Optional.of(apiKeys(route)) : Optional.empty();
-    Optional<JwtPolicy> jwt = route.setsAny(JWT_KEYS) ? Optional.of(jwt(route)) : Optional.empty();
-    return apiKeys.isPresent() || jwt.isPresent() ? new AuthPolicy(apiKeys, jwt) : null;
+  Optional<ApiKeys> apiKeysOf(Values route) {
+    return route.setsAny(API_KEYS) ? Optional.of(apiKeys(route)) : Optional.empty();
+  }
+
+  Optional<JwtPolicy> jwtOf(Values route) {
+    return route.setsAny(JWT_KEYS) ? Optional.of(jwt(route)) : Optional.empty();
   }
 
   private ApiKeys apiKeys(Values route) {
@@ -135,7 +144,7 @@ final class AuthSettings {
     }
     Optional<Value<List<String>>> allowed = route.find(API_KEY_CALLERS);
     if (allowed.isEmpty()) {
-      return new ApiKeys(route.get(API_KEY_HEADER), callersByDigest, callers);
+      return new ApiKeys(route.get(API_KEY_HEADER), route.orElse(API_KEY_QUERY, ""), callersByDigest, callers);
     }
     allowed.get().value().stream()
         .filter(name -> !callers.contains(name))
@@ -147,7 +156,7 @@ final class AuthSettings {
                         problems,
                         "there is no caller " + Problem.quote(name) + "; add it under callers"));
     return new ApiKeys(
-        route.get(API_KEY_HEADER), callersByDigest, Set.copyOf(allowed.get().value()));
+        route.get(API_KEY_HEADER), route.orElse(API_KEY_QUERY, ""), callersByDigest, Set.copyOf(allowed.get().value()));
   }
 
   private JwtPolicy jwt(Values route) {
@@ -158,30 +167,29 @@ final class AuthSettings {
                     || Set.of("host", "content-length").contains(header.value()))
         .forEach(
             header -> header.error(problems, "this header is the gateway's own; choose another"));
-    return new JwtPolicy(
+    Map<String, Set<String>> required = new TreeMap<>();
+ route.asMap(REQUIRE).forEach((claim, values) -> required.put(claim, Set.copyOf(values)));
+ return new JwtPolicy(
         keys(route),
         route.orElse(ISSUER, ""),
         route.orElse(AUDIENCE, List.of()),
         Duration.ofSeconds(route.get(LEEWAY)),
-        route.asMap(CLAIMS));
+        route.asMap(CLAIMS), required, new TokenPlaces(route.orElse(TOKEN_HEADER, ""), route.orElse(TOKEN_COOKIE, ""), route.orElse(TOKEN_QUERY, "")));
   }
 
   private KeySource keys(Values route) {
-    if (Stream.<Setting<?>>concat(
-                Stream.of(JWKS_URL, JWT_SECRET), PublicKeySettings.OF_ROUTES.stream())
-            .filter(source -> route.setsAny(List.of(source)))
-            .count()
-        != 1) {
-      problems.error(
-          route.origin(),
-          route.place() + ".auth.jwt",
-          "expected exactly one of jwksUrl, publicKey and secret");
+    long sources = Stream.<Setting<?>>concat(Stream.of(JWKS_URL, JWT_SECRET, SECRET_BASE64), PublicKeySettings.OF_ROUTES.stream()).filter(source -> route.setsAny(List.of(source))).count();
+    if (sources == 0 && route.find(ISSUER).isPresent()) {
+      return discovered(route.find(ISSUER).orElseThrow(), route.find(CA).map(this::authority).orElse(""));
+    }
+    if (sources != 1) {
+      problems.error(route.origin(), route.place() + ".auth.jwt", "expected exactly one of jwksUrl, publicKey and secret or secretBase64; or an issuer to find the keys from");
     }
     if (route.setsAny(List.of(JWKS_URL))) {
       String ca = route.find(CA).map(this::authority).orElse("");
       return route
           .find(JWKS_URL)
-          .<KeySource>map(url -> new KeySource.Published(url.value(), ca))
+          .<KeySource>map(url -> new KeySource.Published(url.value(), ca, ""))
           .orElse(SigningKeys.NONE);
     }
     route
@@ -189,14 +197,32 @@ final class AuthSettings {
         .ifPresent(ca -> ca.error(problems, "this is for jwksUrl; add that, or remove this"));
     return route
         .find(JWT_SECRET)
-        .map(
-            secret ->
-                SharedSecret.of(
-                    secret.value(),
-                    secret.origin() + ": " + secret.key(),
-                    warning -> secret.warn(problems, warning)))
+        .map(secret -> shared(secret.value().getBytes(UTF_8), secret)).or(() -> route.find(SECRET_BASE64).map(secret -> shared(fromBase64(secret.value()), secret)))
         .or(() -> publicKeys.read(route))
         .orElse(SigningKeys.NONE);
+  }
+
+  private KeySource discovered(Value<String> issuer, String ca) {
+    try {
+      Types.require(!issuer.value().contains("?"), issuer);
+      return new KeySource.Published(Types.parse(HttpTypes.URL, issuer.value().replaceFirst("/$", "") + "/.well-known/openid-configuration"), ca, issuer.value());
+    } catch (IllegalArgumentException noUrl) {
+      issuer.error(problems, "expected exactly one of jwksUrl, publicKey and secret beside this, or an issuer that is an http:// or https:// URL to find the keys from");
+      return SigningKeys.NONE;
+    }
+  }
+
+  private SigningKeys shared(byte[] secret, Value<String> written) {
+    return SharedSecret.of(secret, written.origin() + ": " + written.key(), warning -> written.warn(problems, warning));
+  }
+
+  /** Takes both alphabets, and the line breaks that openssl adds. The error does not quote the secret. */
+  private static byte[] fromBase64(String text) {
+    try {
+      return Base64.getDecoder().decode(text.replaceAll("\\s", "").replace('-', '+').replace('_', '/'));
+    } catch (IllegalArgumentException malformed) {
+      return new byte[0];
+    }
   }
 
   private String authority(Value<FilePath> ca) {

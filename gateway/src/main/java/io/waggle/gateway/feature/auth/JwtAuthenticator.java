@@ -1,11 +1,12 @@
 package io.waggle.gateway.feature.auth;
+import io.waggle.gateway.pipeline.ClientRequest;
+import java.util.Set;
+import java.util.TreeSet;
 
-import static java.util.Objects.requireNonNullElse;
 
 import com.nimbusds.jose.JWSAlgorithm;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
-import io.waggle.lb.extension.Request;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
@@ -13,12 +14,12 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /** Checks a bearer token's signature, and then its claims. Whatever is in doubt is refused. */
 final class JwtAuthenticator implements Authenticator {
   private static final AuthResult NO_TOKEN =
-      new AuthResult.Unknown("The request has no signed bearer token.");
+      new AuthResult.Absent("The request has no signed bearer token.");
+ private static final AuthResult MALFORMED = new AuthResult.Unknown("The request has no signed bearer token.");
   private static final AuthResult UNVERIFIED =
       new AuthResult.Unknown("The token's signature cannot be verified.");
 
@@ -39,15 +40,30 @@ final class JwtAuthenticator implements Authenticator {
   }
 
   @Override
-  public AuthResult identify(Request request) {
-    return Token.in(requireNonNullElse(request.header("authorization"), ""))
+  public AuthResult identify(ClientRequest request) {
+ String text = policy.places().find(request);
+ if (text == null) {
+ return NO_TOKEN;
+ }
+ return Token.in(text)
         .map(
             token ->
                 token.needsExtension()
                     ? new AuthResult.Unknown(
                         "The token has a critical header that is not supported.")
                     : verifier.apply(token))
-        .orElse(NO_TOKEN);
+        .orElse(MALFORMED);
+  }
+
+  @Override
+  public String description() {
+    return "a token in " + policy.places() + (policy.issuer().isEmpty() ? "" : ", from " + policy.issuer())
+        + policy.required().entrySet().stream().map(claim -> ", with " + claim.getKey() + " " + String.join(" or ", new TreeSet<>(claim.getValue()))).collect(Collectors.joining());
+  }
+
+  @Override
+  public void strip(ClientRequest request) {
+    policy.places().strip(request);
   }
 
   @Override
@@ -66,7 +82,7 @@ final class JwtAuthenticator implements Authenticator {
     // A key that is not at hand may be one that the issuer has just rotated in.
     return new AuthResult.Undecided(
         () -> published.refresh().map(done -> verifyAgain(token, published, atHand)),
-        unverified(token, published, atHand));
+        unverified(token, published, atHand), "No key that is at hand verifies the token, and explain fetches none.");
   }
 
   private AuthResult verifyAgain(Token token, KeySet published, SigningKeys tried) {
@@ -79,7 +95,7 @@ final class JwtAuthenticator implements Authenticator {
   /** A token is called bad only by the key that it names, or by the issuer's lack of that key. */
   private static AuthResult unverified(Token token, KeySet published, SigningKeys keys) {
     return keys.isEmpty() || (published.isAway() && !keys.anyFits(token))
-        ? new AuthResult.Unavailable()
+        ? new AuthResult.Unavailable("The key to check the token with cannot be had from its issuer for now.")
         : UNVERIFIED;
   }
 
@@ -114,29 +130,24 @@ final class JwtAuthenticator implements Authenticator {
         && policy.audiences().stream().noneMatch(audiences::contains)) {
       return new AuthResult.Unknown("The token is for another audience.");
     }
-    return identityOf(claims);
+    return identityOf(new Claims(claims));
   }
 
-  private AuthResult identityOf(JsonObject claims) {
+  private AuthResult identityOf(Claims claims) {
+    String subject = forHeader(claims, "sub").orElse("");
+    for (Map.Entry<String, Set<String>> claim : policy.required().entrySet()) {
+      if (!claims.hasAnyOf(claim.getKey(), claim.getValue())) {
+        return new AuthResult.Forbidden(subject, "The token's claim " + claim.getKey() + " does not allow this request.");
+      }
+    }
     Map<String, String> headers = new HashMap<>();
-    policy
-        .claimsToHeaders()
-        .forEach(
-            (claim, header) ->
-                text(claims.getValue(claim)).ifPresent(value -> headers.put(header, value)));
-    Optional<String> subject = text(claims.getValue("sub"));
-    subject.ifPresent(name -> headers.put(AuthResult.CALLER_HEADER, name));
-    return new AuthResult.Known(subject.orElse(""), headers);
+    policy.claimsToHeaders().forEach((claim, header) -> forHeader(claims, claim).ifPresent(value -> headers.put(header, value)));
+    forHeader(claims, "sub").ifPresent(name -> headers.put(AuthResult.CALLER_HEADER, name));
+    return new AuthResult.Known(subject, headers, claims);
   }
 
   /** A claim with a line break in it is left out, since a header cannot hold it as it is. */
-  private static Optional<String> text(@Nullable Object claim) {
-    return Optional.ofNullable(claim)
-        .map(
-            value ->
-                value instanceof JsonArray list
-                    ? list.stream().map(String::valueOf).collect(Collectors.joining(","))
-                    : value.toString())
-        .filter(value -> value.chars().noneMatch(Character::isISOControl));
+  private static Optional<String> forHeader(Claims claims, String name) {
+    return Optional.of(claims.text(name)).filter(value -> claims.has(name) && value.chars().noneMatch(Character::isISOControl));
   }
 }

@@ -1,4 +1,6 @@
 package io.waggle.gateway.feature.auth;
+import io.waggle.gateway.document.Problem;
+import io.vertx.core.json.JsonObject;
 
 import io.vertx.core.Future;
 import io.vertx.core.buffer.Buffer;
@@ -26,8 +28,20 @@ final class KeySetFetcher {
 
   public Future<Buffer> fetch(KeySource.Published source) {
     return Future.succeededFuture(source.url())
-        .compose(url -> get(url, source.ca(), MAX_REDIRECTS))
+        .compose(url -> source.issuer().isEmpty() ? Future.succeededFuture(url) : get(url, source.ca(), MAX_REDIRECTS).map(document -> keysOf(document, source))).compose(url -> get(url, source.ca(), MAX_REDIRECTS))
         .timeout(TIMEOUT_SECONDS, TimeUnit.SECONDS);
+  }
+
+  /** Reads an OpenID provider's configuration (OpenID Connect Discovery, 4.3). */
+  private static URI keysOf(Buffer document, KeySource.Published source) {
+    JsonObject provider = Fetcher.objectIn(document);
+    if (!source.issuer().equals(provider.getValue("issuer"))) {
+      throw new IllegalArgumentException("its discovery document names the issuer " + Problem.quote(String.valueOf(provider.getValue("issuer"))) + "; auth.jwt.issuer must be exactly that");
+    }
+    if (!(provider.getValue("jwks_uri") instanceof String location)) {
+      throw new IllegalArgumentException("its discovery document has no jwks_uri");
+    }
+    return follow(source.url(), location);
   }
 
   private Future<Buffer> get(URI url, String ca, int redirectsLeft) {

@@ -11,8 +11,9 @@ sealed interface KeySource permits SigningKeys, KeySource.Published {
    * A key set that is fetched.
    *
    * @param ca PEM certificates to trust in place of Java's own list, or empty
-   */
-  record Published(URI url, String ca) implements KeySource {
+ * @param issuer empty unless {@code url} is an OpenID provider's configuration, which must then name this issuer
+ */
+ record Published(URI url, String ca, String issuer) implements KeySource {
     @Override
     public boolean covers(KeySource other) {
       return equals(other);

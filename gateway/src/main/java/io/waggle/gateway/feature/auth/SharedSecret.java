@@ -1,6 +1,5 @@
 package io.waggle.gateway.feature.auth;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -21,8 +20,8 @@ public final class SharedSecret {
    * @param place where the secret is written, for the log
    * @param warnings hears at once of a secret that is too short for any hash
    */
-  public static SigningKeys of(String secret, String place, Consumer<String> warnings) {
-    byte[] bytes = secret.getBytes(UTF_8);
+  public static SigningKeys of(byte[] bytes, String place, Consumer<String> warnings) {
+    
     AtomicBoolean warned = new AtomicBoolean(bytes.length < SHORTEST_HASH_BYTES);
     if (warned.get()) {
       warnings.accept(advice("HS256", SHORTEST_HASH_BYTES));

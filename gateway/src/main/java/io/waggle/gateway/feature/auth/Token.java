@@ -17,8 +17,8 @@ import java.util.regex.Pattern;
  * as one with a number for its {@code kid}.
  */
 final class Token {
-  private static final Pattern BEARER =
-      Pattern.compile("(?i)bearer +(([\\w-]++)\\.([\\w-]++))\\.([\\w-]++)");
+  private static final Pattern COMPACT =
+      Pattern.compile("(([\\w-]++)\\.([\\w-]++))\\.([\\w-]++)");
 
   private final JWSAlgorithm algorithm;
   private final String keyId;
@@ -38,9 +38,9 @@ final class Token {
     signature = base64.decode(parts.group(4));
   }
 
-  /** Returns the token in an Authorization header, if that has the form of one. */
-  static Optional<Token> in(String authorization) {
-    Matcher parts = BEARER.matcher(authorization);
+  /** Returns the token in a text, if that has the form of one. */
+  static Optional<Token> in(String text) {
+    Matcher parts = COMPACT.matcher(text);
     try {
       return parts.matches() ? Optional.of(new Token(parts)) : Optional.empty();
     } catch (IllegalArgumentException notBase64) {

@@ -1,2 +1,2 @@
-/** API keys and signed tokens. */
+/** Who may call: API keys, signed tokens and passwords. */
 package io.waggle.gateway.feature.auth;

@@ -27,7 +27,7 @@ import java.util.stream.Stream;
 final class RuleSettings {
   private static final int MAX_SECONDS = Integer.MAX_VALUE;
   private static final ValueType<ClientKey> CLIENT_KEY =
-      Types.parsed("ip, header:NAME or cookie:NAME", ClientKey::parse);
+      Types.parsed("ip, header:NAME, cookie:NAME or claim:NAME", ClientKey::parse);
   private static final Map<String, String> OLD_CLASS_NAMES =
       Map.of(
           "com.netflix.loadbalancer.RoundRobinRule", RulePolicy.Plain.RoundRobin.name(),

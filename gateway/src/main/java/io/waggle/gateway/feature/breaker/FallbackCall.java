@@ -52,7 +52,7 @@ final class FallbackCall extends ForwardingCall {
 
   @Override
   public void onFailure(CallFailure failure) {
-    if (fallingBack || !failure.mayFallBack()) {
+    if (fallingBack || !failure.mayFallBack() || !request.allowsFallback()) {
       super.onFailure(failure);
       return;
     }

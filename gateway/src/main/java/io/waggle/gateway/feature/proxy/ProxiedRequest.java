@@ -51,7 +51,7 @@ final class ProxiedRequest extends CallRequest implements Action.Run, Call.Liste
   private final ProxyAction action;
   private final ClientRequest request;
   private final ActionContext context;
-  private final String target;
+  private final String path;
   private @Nullable RequestHead head;
   private @Nullable Call call;
   private boolean usesInstanceAuthority;
@@ -60,7 +60,7 @@ final class ProxiedRequest extends CallRequest implements Action.Run, Call.Liste
     this.action = action;
     this.request = request;
     this.context = context;
-    target = action.targetOf(request);
+    path = request.rewrittenPath();
   }
 
   @Override
@@ -76,8 +76,8 @@ final class ProxiedRequest extends CallRequest implements Action.Run, Call.Liste
         request.isEdited("host")
             ? !headers.contains(HOST)
             : !action.policy().preserveHost() || request.host().isEmpty();
-    head =
-        new RequestHead(HttpMethod.valueOf(request.method()), target, headers, request.framing());
+    String query = request.upstreamQuery();
+ head = new RequestHead(HttpMethod.valueOf(request.method()), query.isEmpty() ? path : path + query, headers, request.framing());
     call = action.stack().top().newCall(this, this);
     call.start();
   }
@@ -150,7 +150,7 @@ final class ProxiedRequest extends CallRequest implements Action.Run, Call.Liste
 
   @Override
   public @Nullable String caller() {
-    return request.caller();
+    return request.establishedCaller();
   }
 
   @Override

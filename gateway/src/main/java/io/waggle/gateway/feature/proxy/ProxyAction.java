@@ -20,7 +20,7 @@ record ProxyAction(ProxyPolicy policy, Balancer balancer, CallStack stack) imple
 
   @Override
   public void explain(ClientRequest request, ExplainReport report) {
-    report.put("action", "proxy").put("upstreamPath", targetOf(request));
+    report.put("action", "proxy").put("upstreamPath", request.rewrittenPath() + request.upstreamQuery());
     stack.layers().forEach(layer -> layer.explain(request, report));
     Explanation selection = balancer.explain(request);
     selection.filters().forEach(stage -> report.add("filters", stage.toJson()));
@@ -53,10 +53,5 @@ record ProxyAction(ProxyPolicy policy, Balancer balancer, CallStack stack) imple
         Stream.concat(policy.call().settings().stream(), policy.settings().stream()).toList());
   }
 
-  /** Returns the path and query to send. */
-  String targetOf(ClientRequest request) {
-    String path = request.rewrittenPath();
-    String query = request.routable().query();
-    return query.isEmpty() ? path : path + query;
-  }
+  
 }

@@ -39,6 +39,6 @@ public record ProxyDraft(
 
   @Override
   public ActionPolicy compile(RouteDraft.Written routeId) {
-    return ProxyFeature.compilerOf(compilation).compile(this, routeId);
+    return ProxyFeature.compilerOf(compilation).compile(this, routeId, true);
   }
 }

@@ -168,6 +168,11 @@ public final class ProxyFeature implements Feature {
         route.orElse(TIMEOUT, 0));
   }
 
+  /** Compiles the call that a filter makes, once all services are known. */
+  public static ProxyPolicy sideCall(RouteDraft.Written service, int timeoutMillis, Compilation compilation) {
+    return compilerOf(compilation).compile(new ProxyDraft(compilation, service, List.of(), "", "", null, false, timeoutMillis), service, false);
+  }
+
   private static List<Instance> instancesAt(Value<List<Endpoint>> urls, Problems problems) {
     if (urls.value().stream().map(Endpoint::authority).distinct().count() < urls.value().size()) {
       urls.error(

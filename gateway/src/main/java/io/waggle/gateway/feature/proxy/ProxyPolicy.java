@@ -1,4 +1,5 @@
 package io.waggle.gateway.feature.proxy;
+import io.waggle.gateway.call.Call;
 
 import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.pipeline.Action;
@@ -29,8 +30,13 @@ public record ProxyPolicy(
         this, state.balancerOf(call.target()), wrap(stackOf(call, state), layers, call, state));
   }
 
-  @Override
-  public List<Upstream> upstreams() {
+  /** Returns where calls enter, for a filter that makes them itself. */
+ public Call.Factory calls(LiveState state) {
+ return stackOf(call, state).top();
+ }
+
+ @Override
+ public List<Upstream> upstreams() {
     return Stream.concat(Stream.of(call), forwards.stream())
         .map(each -> new Upstream(each.target(), each.settings()))
         .toList();

@@ -41,7 +41,7 @@ record FlowControlPolicy(Map<String, Quota> callers, Optional<Quota> others)
 
     @Override
     public void explain(ClientRequest request, ExplainReport report) {
-      Limiter limiter = limiterFor(request, request.caller());
+      Limiter limiter = limiterFor(request, request.establishedCaller());
       if (limiter != null) {
         limiter.explain("", report);
       }

@@ -39,7 +39,7 @@ final class RouteLimits implements FilterReader {
       Setting.of(
           "rateLimit.key",
           Types.parsed(
-              "ip, header:NAME, cookie:NAME or caller",
+              "ip, header:NAME, cookie:NAME, claim:NAME or caller",
               text -> text.equalsIgnoreCase(CALLER) ? CALLER : ClientKey.parse(text).toString()),
           "ip",
           "What tells clients apart. A request without it is counted by its address.");
@@ -64,7 +64,7 @@ final class RouteLimits implements FilterReader {
       return new RateLimitFilter(
           quota.activate(state),
           key.equals(CALLER)
-              ? request -> Callers.of(request, request.caller())
+              ? request -> Callers.of(request, request.establishedCaller())
               : ClientKey.parse(key)::valueIn);
     }
   }

@@ -1,4 +1,5 @@
 package io.waggle.gateway.feature.redirect;
+import io.waggle.gateway.pipeline.BodySender;
 
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.json.JsonObject;
@@ -12,7 +13,6 @@ import io.waggle.gateway.pipeline.ActionContext;
 import io.waggle.gateway.pipeline.ActionPolicy;
 import io.waggle.gateway.pipeline.ClientRequest;
 import io.waggle.gateway.pipeline.ExplainReport;
-import io.waggle.gateway.pipeline.FixedResponse;
 import io.waggle.gateway.pipeline.LiveState;
 import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Types;
@@ -78,8 +78,19 @@ public final class RedirectFeature implements Feature {
 
     @Override
     public Run prepare(ClientRequest request, ActionContext context) {
-      return new FixedResponse(
-          context, status, HttpHeaders.headers().add("Location", to.render(request)), new byte[0]);
+      return new BodySender(context) {
+        /** Only now, since the filters may have named the caller. */
+        @Override
+        public void start() {
+          begin(status, HttpHeaders.headers().add("Location", to.render(request)), 0);
+          onSent();
+        }
+
+        @Override
+        protected void onSent() {
+          end();
+        }
+      };
     }
 
     @Override

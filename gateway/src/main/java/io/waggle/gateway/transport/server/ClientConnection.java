@@ -1,4 +1,5 @@
 package io.waggle.gateway.transport.server;
+import static java.util.Objects.requireNonNullElse;
 
 import static java.util.Objects.requireNonNull;
 
@@ -42,7 +43,8 @@ public final class ClientConnection {
   private final Channel channel;
   private final Listener listener;
   private final Timeouts.Timeout timeout;
-  private final InetAddress address;
+  private InetAddress address;
+ private boolean identified = true;
 
   private final MemoryLedger.Account account;
   private long ownCost;
@@ -112,6 +114,16 @@ public final class ClientConnection {
 
   public InetAddress address() {
     return address;
+  }
+
+  /** Whether {@link #address} is that of whoever sends the requests, and not of a balancer that would not say. */
+  public boolean isIdentified() {
+    return identified;
+  }
+
+  void isRelayedFor(@Nullable InetAddress client) {
+    identified = client != null;
+    address = requireNonNullElse(client, address);
   }
 
   public Listener listener() {

@@ -1,4 +1,6 @@
 package io.waggle.gateway.transport.server;
+import java.util.function.Predicate;
+import java.net.InetAddress;
 
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
@@ -39,7 +41,7 @@ public final class Clients {
   }
 
   /** What one listener offers its clients. */
-  public record ListenerOptions(Listener listener, Optional<ServerTls> tls, boolean halfClose) {}
+  public record ListenerOptions(Listener listener, Optional<ServerTls> tls, boolean halfClose, Predicate<InetAddress> sendsProxyHeader) {}
 
   public Clients(
       Limits limits,
@@ -73,7 +75,11 @@ public final class Clients {
     }
     tls.ifPresent(
         certificates -> channel.pipeline().addFirst(certificates.newHandler(channel.alloc())));
+    
     ClientConnection connection = new ClientConnection(this, channel, options.listener());
+    if (options.sendsProxyHeader().test(connection.address())) {
+      ProxyProtocol.expect(connection);
+    }
     connections.add(connection);
     channel.closeFuture().addListener(closed -> connections.remove(connection));
     if (draining) {

@@ -1,18 +1,15 @@
 package io.waggle.gateway.transport.tls;
 
 import io.netty.buffer.ByteBufAllocator;
-import io.netty.handler.codec.http2.Http2SecurityUtil;
 import io.netty.handler.ssl.ApplicationProtocolConfig;
 import io.netty.handler.ssl.ApplicationProtocolNames;
 import io.netty.handler.ssl.ClientAuth;
 import io.netty.handler.ssl.JdkSslContext;
-import io.netty.handler.ssl.OpenSsl;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.handler.ssl.SslProvider;
 import io.netty.handler.ssl.SupportedCipherSuiteFilter;
-import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.Set;
 import javax.net.ssl.SSLEngine;
@@ -24,24 +21,20 @@ record ServerCertificate(
   /** The JDK keeps sessions on the heap, each with its client's chain. */
   private static final int JDK_SESSIONS = 1024;
 
-  static ServerCertificate of(CertificateAndKey identity, List<X509Certificate> clientCa) {
+  static ServerCertificate of(CertificateAndKey identity, TlsOptions options) {
     SslContextBuilder builder =
         SslContextBuilder.forServer(identity.key(), identity.chain())
-            .protocols("TLSv1.3", "TLSv1.2")
-            .ciphers(Http2SecurityUtil.CIPHERS, SupportedCipherSuiteFilter.INSTANCE)
+            .protocols(options.protocols()).ciphers(options.suites(), SupportedCipherSuiteFilter.INSTANCE)
             .applicationProtocolConfig(
                 new ApplicationProtocolConfig(
                     ApplicationProtocolConfig.Protocol.ALPN,
                     ApplicationProtocolConfig.SelectorFailureBehavior.NO_ADVERTISE,
                     ApplicationProtocolConfig.SelectedListenerFailureBehavior.ACCEPT,
-                    ApplicationProtocolNames.HTTP_2,
-                    ApplicationProtocolNames.HTTP_1_1));
-    if (!clientCa.isEmpty()) {
-      builder.trustManager(clientCa).clientAuth(ClientAuth.REQUIRE);
-    }
-    // Netty's BoringSSL cannot be told to take a peer's P-521, EdDSA or RSA-PSS key, and nothing
-    // tells what key a client has before it is asked for it.
-    if (clientCa.isEmpty() && identity.keyType().suitsBoringSsl() && OpenSsl.isAvailable()) {
+                    options.http2() ? List.of(ApplicationProtocolNames.HTTP_2, ApplicationProtocolNames.HTTP_1_1) : List.of(ApplicationProtocolNames.HTTP_1_1)));
+    if (!options.clientCa().isEmpty()) {
+ builder.trustManager(options.clientCa()).clientAuth(options.clientCertificateOptional() ? ClientAuth.OPTIONAL : ClientAuth.REQUIRE);
+ }
+ if (identity.keyType().suitsBoringSsl() && options.suitBoringSsl()) {
       builder.sslProvider(SslProvider.OPENSSL);
     } else {
       builder.sslProvider(SslProvider.JDK).sessionCacheSize(JDK_SESSIONS);

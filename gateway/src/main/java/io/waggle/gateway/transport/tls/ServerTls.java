@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 public final class ServerTls {
   private static final int MAX_CLIENT_HELLO_BYTES = 64 * 1024;
 
-  private final List<X509Certificate> clientCa;
+  private final TlsOptions options;
   private final Clock clock;
   private final List<ServerCertificate> certificates;
 
@@ -37,13 +37,12 @@ public final class ServerTls {
    *
    * @param identities the first, with any others for its names, also serves clients that ask for no
    *     name, or an unknown one
-   * @param clientCa if not empty, every client must present a certificate that one of these signed
    */
   public ServerTls(
-      List<CertificateAndKey> identities, List<X509Certificate> clientCa, Clock clock) {
-    this.clientCa = clientCa;
+      List<CertificateAndKey> identities, TlsOptions options, Clock clock) {
+ this.options = options;
     this.clock = clock;
-    certificates = identities.stream().map(each -> ServerCertificate.of(each, clientCa)).toList();
+    certificates = identities.stream().map(each -> ServerCertificate.of(each, options)).toList();
     List<ServerCertificate> cheapestFirst =
         certificates.stream().sorted(comparing(ServerCertificate::type)).toList();
     for (ServerCertificate certificate : cheapestFirst) {
@@ -67,7 +66,7 @@ public final class ServerTls {
 
   /** Whether a reload may keep this object, and with it the sessions that clients can resume. */
   public boolean hasSameCertificates(ServerTls other) {
-    return clientCa.equals(other.clientCa) && chains().equals(other.chains());
+    return options.equals(other.options) && chains().equals(other.chains());
   }
 
   /**

@@ -309,7 +309,7 @@ class AuthTest {
     AtomicInteger fetches = new AtomicInteger();
     KeySet keys =
         new KeySet(
-            new KeySource.Published(URI.create("http://issuer.example"), ""),
+            new KeySource.Published(URI.create("http://issuer.example"), "", ""),
             url ->
                 fetches.incrementAndGet() == 1
                     ? Future.succeededFuture(published)

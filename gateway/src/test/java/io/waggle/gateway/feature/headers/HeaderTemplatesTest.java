@@ -93,7 +93,7 @@ class HeaderTemplatesTest {
           {request.headers.x-a}  | did you mean {request.header.x-a}?
           {host}                 | did you mean {request.host}?
           {id}                   | did you mean {path.id}?
-          {client.address}       | the variables are client.cert.subject, client.ip
+          {client.address}       | the variables are auth.caller, auth.claim.NAME, client.cert.subject, client.ip
           {path.name}            | always empty; the route's path captures {path.id}
           $remote_addr           | write {client.ip}
           https://$host/         | write {request.host}

@@ -1,0 +1,2 @@
+/** Asks another service whether a request may pass. */
+package io.waggle.gateway.feature.forwardauth;
