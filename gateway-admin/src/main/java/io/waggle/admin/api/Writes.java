@@ -20,7 +20,8 @@ final class Writes {
   /** What GET adds, so that its answer can be changed and sent back. */
   private static final Map<Edit.Kind, Set<String>> READ_ONLY =
       Map.of(
-          Edit.Kind.route, Set.of("origin", "counters", "timeoutMillis", "action", "inherited", "warnings"),
+          Edit.Kind.route,
+              Set.of("origin", "counters", "timeoutMillis", "action", "inherited", "warnings"),
           Edit.Kind.setting, Set.of("key", "origin", "warnings"),
           Edit.Kind.instance,
               Set.of("source", "isolated", "isolation", "stats", "noTraffic", "warnings"));

@@ -33,7 +33,7 @@ final class RouteReader {
     List<RouteDraft> drafts = new ArrayList<>();
     for (int i = 0; i < items.size(); i++) {
       Values written = items.get(i);
- Values route = written.over(defaults);
+      Values route = written.over(defaults);
       compilation.meter().hold((long) INHERITED_BYTES * defaults.all().size(), route.origin());
       String defaultId = "route-" + (i + 1);
       RouteDraft.Written id =
@@ -45,7 +45,9 @@ final class RouteReader {
       List<RouteDraft.Way> ways = matches.read(route);
       boolean isLocked = locked.contains(id.text());
       actionOf(route, id, isLocked)
-          .map(action -> new RouteDraft(id, ways, route, own, action, () -> definitionOf(written, route)))
+          .map(
+              action ->
+                  new RouteDraft(id, ways, route, own, action, () -> definitionOf(written, route)))
           .map(draft -> isLocked ? draft.behind(List.of(new LockedRoute())) : draft)
           .ifPresent(drafts::add);
     }
@@ -93,7 +95,9 @@ final class RouteReader {
     return Optional.empty();
   }
 
-  /** Inherited keys stand apart, so that a route which is read and put back goes on inheriting them. */
+  /**
+   * Inherited keys stand apart, so that a route which is read and put back goes on inheriting them.
+   */
   private static Map<String, Object> definitionOf(Values written, Values merged) {
     Map<String, Object> keys = new TreeMap<>(written.print());
     Map<String, Object> inherited = merged.printOnly(RouteSettings::isInherited);

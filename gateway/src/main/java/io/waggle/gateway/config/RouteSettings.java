@@ -24,9 +24,9 @@ public final class RouteSettings {
   public static final ValueType<Integer> SEGMENT_COUNT_TYPE = Types.integer(0, 128);
 
   /** Where the admin API shows what a route has from the defaults. */
- public static final String INHERITED_FIELD = "inherited";
+  public static final String INHERITED_FIELD = "inherited";
 
- static final String DEFAULTS = "routeDefaults";
+  static final String DEFAULTS = "routeDefaults";
 
   static final Setting<String> ID =
       Setting.unset(

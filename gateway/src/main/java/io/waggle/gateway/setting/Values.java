@@ -168,11 +168,11 @@ public final class Values {
   }
 
   /** Like {@link #print}, for some of the values. */
- public Map<String, Object> printOnly(Predicate<Value<?>> wanted) {
- return ValuesPrinter.print(all().stream().filter(wanted).toList());
- }
+  public Map<String, Object> printOnly(Predicate<Value<?>> wanted) {
+    return ValuesPrinter.print(all().stream().filter(wanted).toList());
+  }
 
- List<Keys.Entry> unknown() {
+  List<Keys.Entry> unknown() {
     return unknown;
   }
 

@@ -39,8 +39,8 @@ final class ValuesPrinter {
       }
       path.addAll(split(pattern.after()));
       leaves.add(new Leaf(path, value.print()));
- }
- return leaves;
+    }
+    return leaves;
   }
 
   private static Leaf untyped(Keys.Entry entry) {

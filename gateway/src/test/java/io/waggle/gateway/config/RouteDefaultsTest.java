@@ -66,9 +66,10 @@ class RouteDefaultsTest {
                 .status())
         .isEqualTo(201);
     JsonObject made = fixture.admin("GET /api/v1/routes/made").json();
- assertThat(made.getJsonObject("inherited").fieldNames()).containsExactly("auth", "timeout");
- assertThat(fixture.edit("PUT /api/v1/routes/made", made.encode()).json().containsKey("auth")).isFalse();
- for (String path : List.of("/api/s/x", "/made")) {
+    assertThat(made.getJsonObject("inherited").fieldNames()).containsExactly("auth", "timeout");
+    assertThat(fixture.edit("PUT /api/v1/routes/made", made.encode()).json().containsKey("auth"))
+        .isFalse();
+    for (String path : List.of("/api/s/x", "/made")) {
       assertThat(fixture.call("GET " + path).status()).isEqualTo(401);
       assertThat(fixture.call("GET " + path, KEY).body()).isEqualTo("ok");
     }

@@ -21,7 +21,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -149,8 +148,11 @@ final class EdgeRoutes {
   private static Supplier<Map<String, Object>> definition(
       Values defaults, Map<String, Object> match, int strip) {
     return () -> {
-      Map<String, Object> inherited = defaults.printOnly(value -> !RouteSettings.OF_THE_PATH.contains(value.setting()));
-      return inherited.isEmpty() ? Map.of("match", match, "stripPrefix", strip) : Map.of("match", match, "stripPrefix", strip, RouteSettings.INHERITED_FIELD, inherited);
+      Map<String, Object> inherited =
+          defaults.printOnly(value -> !RouteSettings.OF_THE_PATH.contains(value.setting()));
+      return inherited.isEmpty()
+          ? Map.of("match", match, "stripPrefix", strip)
+          : Map.of("match", match, "stripPrefix", strip, RouteSettings.INHERITED_FIELD, inherited);
     };
   }
 }

@@ -31,9 +31,14 @@ class UrlRouteTest {
     fixture.start("routes: [{match.path: /x, respond: {}}]");
     fixture.edit(
         "PUT /api/v1/routes/made", "{'url': '" + fixture.instance().answering("a").url() + "'}");
-    assertThat(fixture.edit("PUT /api/v1/routes/made", fixture.admin("GET /api/v1/routes/made").body()).status()).as("put back as it was read").isEqualTo(200);
- fixture.stop();
- fixture.start();
+    assertThat(
+            fixture
+                .edit("PUT /api/v1/routes/made", fixture.admin("GET /api/v1/routes/made").body())
+                .status())
+        .as("put back as it was read")
+        .isEqualTo(200);
+    fixture.stop();
+    fixture.start();
     assertThat(fixture.call("GET /").body()).isEqualTo("a");
     fixture.admin("DELETE /api/v1/routes/made");
     assertThat(fixture.gateway().view().services()).isEmpty();
