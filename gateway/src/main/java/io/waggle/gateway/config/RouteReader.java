@@ -5,8 +5,10 @@ import io.waggle.gateway.pipeline.LockedRoute;
 import io.waggle.gateway.setting.Values;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.stream.Collectors;
 
 /** Reads the items of {@code routes} over {@code routeDefaults}, through the features' readers. */

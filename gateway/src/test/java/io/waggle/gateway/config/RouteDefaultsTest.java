@@ -2,6 +2,7 @@ package io.waggle.gateway.config;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.document.Problem;
 import io.waggle.gateway.testing.Configs;
 import io.waggle.gateway.testing.FakeInstance;

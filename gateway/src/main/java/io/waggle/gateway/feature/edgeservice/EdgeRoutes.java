@@ -3,6 +3,7 @@ package io.waggle.gateway.feature.edgeservice;
 import io.waggle.gateway.config.Compilation;
 import io.waggle.gateway.config.ConfigCosts;
 import io.waggle.gateway.config.RouteDraft;
+import io.waggle.gateway.config.RouteSettings;
 import io.waggle.gateway.document.Problem;
 import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.feature.proxy.ProxyDraft;
