@@ -1,11 +1,11 @@
 package io.waggle.admin.api;
-import io.vertx.core.http.HttpMethod;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import io.netty.util.NetUtil;
 import io.vertx.core.http.HttpHeaders;
+import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.net.HostAndPort;
 import io.vertx.ext.web.RoutingContext;
@@ -23,8 +23,8 @@ final class AdminAuth {
 
   private final Supplier<String> readToken;
 
- AdminAuth(Supplier<String> token, Supplier<String> readToken) {
- this.readToken = readToken;
+  AdminAuth(Supplier<String> token, Supplier<String> readToken) {
+    this.readToken = readToken;
     this.token = token;
   }
 
@@ -50,13 +50,18 @@ final class AdminAuth {
     } else if (changesNothing(context)) {
       context.next();
     } else {
-      Responses.problem(context, 403, "This token can only read and explain; a change needs gateway.admin.token.");
+      Responses.problem(
+          context,
+          403,
+          "This token can only read and explain; a change needs gateway.admin.token.");
     }
   }
 
   private static boolean changesNothing(RoutingContext context) {
     HttpMethod method = context.request().method();
-    return method.equals(HttpMethod.GET) || method.equals(HttpMethod.HEAD) || (method.equals(HttpMethod.POST) && context.normalizedPath().equals("/api/v1/explain"));
+    return method.equals(HttpMethod.GET)
+        || method.equals(HttpMethod.HEAD)
+        || (method.equals(HttpMethod.POST) && context.normalizedPath().equals("/api/v1/explain"));
   }
 
   private static boolean hasToken(HttpServerRequest request, String wanted) {
@@ -74,7 +79,9 @@ final class AdminAuth {
     }
     String origin = request.getHeader(HttpHeaders.ORIGIN);
     return origin != null
-        && !origin.equalsIgnoreCase((Connections.hasTls(request.connection()) ? "https://" : "http://") + request.getHeader(HttpHeaders.HOST));
+        && !origin.equalsIgnoreCase(
+            (Connections.hasTls(request.connection()) ? "https://" : "http://")
+                + request.getHeader(HttpHeaders.HOST));
   }
 
   private static boolean isLoopback(String host) {

@@ -1,21 +1,21 @@
 package io.waggle.admin.api;
-import io.netty.channel.ChannelHandler;
-import io.netty.handler.ssl.SslHandler;
-import java.util.Optional;
-import io.netty.buffer.ByteBufAllocator;
-import java.util.function.Function;
 
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.FixedRecvByteBufAllocator;
+import io.netty.handler.ssl.SslHandler;
 import io.vertx.core.http.HttpConnection;
 import io.vertx.core.http.HttpServerRequest;
 import io.waggle.admin.transport.Channels;
 import io.waggle.lb.memory.MemoryBudget;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 final class Connections {
   private static final int BYTES_EACH = 8 << 10;
   private static final int TLS_BYTES = 32 << 10;
- private static final int BUDGET_FOR_EACH = 64 << 10;
+  private static final int BUDGET_FOR_EACH = 64 << 10;
   private static final int MIN_CONNECTIONS = 256;
 
   /** Parsed, a header line costs some fifty times its shortest form. */
@@ -35,14 +35,14 @@ final class Connections {
   private static final int READ_BYTES = 1024;
 
   private final MemoryBudget budget;
- private final Function<ByteBufAllocator, Optional<ChannelHandler>> tls;
+  private final Function<ByteBufAllocator, Optional<ChannelHandler>> tls;
   private final long maxConnections;
 
   /** The one whose last request is longest ago comes first. */
   private final Map<HttpConnection, HeadLimiter> open = new LinkedHashMap<>(16, 0.75f, true);
 
   Connections(MemoryBudget budget, Function<ByteBufAllocator, Optional<ChannelHandler>> tls) {
- this.tls = tls;
+    this.tls = tls;
     this.budget = budget;
     this.maxConnections = Math.max(MIN_CONNECTIONS, budget.limit() / BUDGET_FOR_EACH);
   }
@@ -53,10 +53,12 @@ final class Connections {
     Channel channel = Channels.of(connection);
     channel.config().setRecvByteBufAllocator(new FixedRecvByteBufAllocator(READ_BYTES));
     channel.pipeline().addFirst(limiter);
- tls.apply(channel.alloc()).ifPresent(handler -> {
- channel.pipeline().addFirst(handler);
- limiter.bytes += TLS_BYTES;
- });
+    tls.apply(channel.alloc())
+        .ifPresent(
+            handler -> {
+              channel.pipeline().addFirst(handler);
+              limiter.bytes += TLS_BYTES;
+            });
     open.put(connection, limiter);
     budget.charge(limiter.bytes);
     connection.closeHandler(closed -> forget(connection));
@@ -82,10 +84,10 @@ final class Connections {
   }
 
   static boolean hasTls(HttpConnection connection) {
- return Channels.of(connection).pipeline().get(SslHandler.class) != null;
- }
+    return Channels.of(connection).pipeline().get(SslHandler.class) != null;
+  }
 
- /** Whether the client has not yet taken all of its earlier answers. */
+  /** Whether the client has not yet taken all of its earlier answers. */
   static boolean isBehind(HttpConnection connection) {
     Channel channel = Channels.of(connection);
     return channel.bytesBeforeUnwritable() < channel.config().getWriteBufferHighWaterMark();
@@ -102,8 +104,8 @@ final class Connections {
 
   private void forget(HttpConnection connection) {
     HeadLimiter gone = open.remove(connection);
- if (gone != null) {
- budget.charge(-gone.bytes);
+    if (gone != null) {
+      budget.charge(-gone.bytes);
     }
   }
 
@@ -111,7 +113,7 @@ final class Connections {
   private static final class HeadLimiter extends ChannelInboundHandlerAdapter {
     private @Nullable HttpServerRequest request;
     private int headLines;
- private int bytes = BYTES_EACH;
+    private int bytes = BYTES_EACH;
 
     boolean isAnswering() {
       return request != null && request.isEnded() && !request.response().ended();

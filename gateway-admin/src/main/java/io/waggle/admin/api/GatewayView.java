@@ -1,8 +1,7 @@
 package io.waggle.admin.api;
-import io.netty.channel.ChannelHandler;
-import java.util.Optional;
-import io.netty.buffer.ByteBufAllocator;
 
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.channel.ChannelHandler;
 import io.reactivex.rxjava3.core.Observable;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonObject;
@@ -12,6 +11,7 @@ import io.waggle.lb.balancer.Service;
 import io.waggle.lb.event.Event;
 import io.waggle.lb.source.SourceState;
 import java.util.List;
+import java.util.Optional;
 import java.util.SortedMap;
 
 /**

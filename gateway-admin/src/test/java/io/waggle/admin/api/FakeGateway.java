@@ -1,8 +1,7 @@
 package io.waggle.admin.api;
-import io.netty.channel.ChannelHandler;
-import java.util.Optional;
-import io.netty.buffer.ByteBufAllocator;
 
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.channel.ChannelHandler;
 import io.reactivex.rxjava3.core.Observable;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonObject;
@@ -14,6 +13,7 @@ import io.waggle.lb.event.Events;
 import io.waggle.lb.source.SourceState;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
@@ -44,17 +44,17 @@ final class FakeGateway implements GatewayView {
   }
 
   @Override
- public String adminReadToken() {
- return "";
- }
+  public String adminReadToken() {
+    return "";
+  }
 
- @Override
- public Optional<ChannelHandler> newTlsHandler(ByteBufAllocator allocator) {
- return Optional.empty();
- }
+  @Override
+  public Optional<ChannelHandler> newTlsHandler(ByteBufAllocator allocator) {
+    return Optional.empty();
+  }
 
- @Override
- public String adminToken() {
+  @Override
+  public String adminToken() {
     return token;
   }
 

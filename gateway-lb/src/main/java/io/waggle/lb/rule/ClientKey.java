@@ -9,7 +9,10 @@ import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** What tells one client from another: {@code ip}, {@code header:NAME}, {@code cookie:NAME} or {@code claim:NAME}. */
+/**
+ * What tells one client from another: {@code ip}, {@code header:NAME}, {@code cookie:NAME} or
+ * {@code claim:NAME}.
+ */
 public record ClientKey(Kind kind, String name) {
   public static final ClientKey IP = new ClientKey(Kind.IP, "");
 
@@ -20,22 +23,25 @@ public record ClientKey(Kind kind, String name) {
   /** Where the value is found. */
   public enum Kind {
     IP,
-    HEADER, COOKIE, CLAIM }
+    HEADER,
+    COOKIE,
+    CLAIM
+  }
 
- /** A request that may have been let in on a token. */
- public interface Claims {
- /** Returns a claim as text, or empty. */
- String claim(String name);
- }
+  /** A request that may have been let in on a token. */
+  public interface Claims {
+    /** Returns a claim as text, or empty. */
+    String claim(String name);
+  }
 
   public static ClientKey parse(String text) {
     if (text.equalsIgnoreCase("ip")) {
       return IP;
     }
     if (text.matches("(?i)claim *: *\\S+")) {
- return new ClientKey(Kind.CLAIM, text.substring(text.indexOf(':') + 1).strip());
- }
- Matcher parts = NAMED.matcher(text);
+      return new ClientKey(Kind.CLAIM, text.substring(text.indexOf(':') + 1).strip());
+    }
+    Matcher parts = NAMED.matcher(text);
     if (!parts.matches()) {
       throw new IllegalArgumentException();
     }
@@ -50,7 +56,7 @@ public record ClientKey(Kind kind, String name) {
       case IP -> request.clientAddress();
       case HEADER -> requireNonNullElse(request.header(name), "");
       case CLAIM -> request instanceof Claims token ? token.claim(name) : "";
- case COOKIE -> cookiesIn(request, 1).stream().findFirst().orElse("");
+      case COOKIE -> cookiesIn(request, 1).stream().findFirst().orElse("");
     };
   }
 

@@ -71,11 +71,11 @@ public abstract class CallRequest {
   protected abstract void discardResponse(boolean forRetry);
 
   /** Whether something else may answer in the service's place. */
- public boolean allowsFallback() {
- return true;
- }
+  public boolean allowsFallback() {
+    return true;
+  }
 
- public final Selection selection() {
+  public final Selection selection() {
     return selection;
   }
 

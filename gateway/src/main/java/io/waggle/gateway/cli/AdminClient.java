@@ -1,19 +1,16 @@
 package io.waggle.gateway.cli;
-import io.netty.handler.ssl.JdkSslContext;
-import io.netty.handler.ssl.SslContextBuilder;
-import javax.net.ssl.SSLContext;
-import io.netty.handler.ssl.SslProvider;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import io.waggle.gateway.transport.tls.Pem;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNullElse;
 
+import io.netty.handler.ssl.JdkSslContext;
+import io.netty.handler.ssl.SslContextBuilder;
+import io.netty.handler.ssl.SslProvider;
 import io.netty.util.NetUtil;
 import io.vertx.core.json.DecodeException;
 import io.vertx.core.json.Json;
 import io.vertx.core.json.JsonObject;
+import io.waggle.gateway.transport.tls.Pem;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.InetAddress;
@@ -23,9 +20,12 @@ import java.net.URL;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;
+import javax.net.ssl.SSLContext;
 
 /** Calls a running gateway's admin API. */
 final class AdminClient {
@@ -34,11 +34,13 @@ final class AdminClient {
   private AdminClient() {}
 
   /** Returns the answer, or throws an IOException whose message says what to do. */
-  static JsonObject explain(String admin, String token, String authorities, JsonObject question) throws IOException, InterruptedException {
- HttpClient.Builder client = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).connectTimeout(TIMEOUT);
- if (!authorities.isEmpty()) {
- client.sslContext(trusting(authorities));
- }
+  static JsonObject explain(String admin, String token, String authorities, JsonObject question)
+      throws IOException, InterruptedException {
+    HttpClient.Builder client =
+        HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).connectTimeout(TIMEOUT);
+    if (!authorities.isEmpty()) {
+      client.sslContext(trusting(authorities));
+    }
     HttpResponse<String> response;
     try {
       String base = (admin.contains("://") ? admin : "http://" + admin).replaceFirst("/+$", "");
@@ -79,7 +81,8 @@ final class AdminClient {
    * Java's client tries only a name's first address, and takes no name with an underscore. Without
    * TLS, an address can stand for the name.
    */
-  private static HttpResponse<String> send(HttpClient client, HttpRequest.Builder request, URI url) throws IOException, InterruptedException {
+  private static HttpResponse<String> send(HttpClient client, HttpRequest.Builder request, URI url)
+      throws IOException, InterruptedException {
     ConnectException failure = new ConnectException();
     for (URI each : "http".equals(url.getScheme()) ? spellingsOf(url) : List.of(url)) {
       try {
@@ -93,9 +96,15 @@ final class AdminClient {
 
   private static SSLContext trusting(String file) throws IOException {
     try {
-      return ((JdkSslContext) SslContextBuilder.forClient().sslProvider(SslProvider.JDK).trustManager(Pem.certificates(Files.readString(Path.of(file), ISO_8859_1))).build()).context();
+      return ((JdkSslContext)
+              SslContextBuilder.forClient()
+                  .sslProvider(SslProvider.JDK)
+                  .trustManager(Pem.certificates(Files.readString(Path.of(file), ISO_8859_1)))
+                  .build())
+          .context();
     } catch (IOException | IllegalArgumentException e) {
-      throw new IOException("--cacert: cannot read certificates from " + file + " (" + e.getMessage() + ")", e);
+      throw new IOException(
+          "--cacert: cannot read certificates from " + file + " (" + e.getMessage() + ")", e);
     }
   }
 

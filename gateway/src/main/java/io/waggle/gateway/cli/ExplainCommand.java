@@ -62,10 +62,13 @@ final class ExplainCommand implements Callable<Integer> {
       description = "For --admin. Default: $WAGGLE_ADMIN_TOKEN.")
   String token = requireNonNullElse(System.getenv("WAGGLE_ADMIN_TOKEN"), "");
 
-  @Option(names = "--cacert", paramLabel = "FILE", description = "For --admin with https: the certificates to trust, as PEM.")
- String authorities = "";
+  @Option(
+      names = "--cacert",
+      paramLabel = "FILE",
+      description = "For --admin with https: the certificates to trust, as PEM.")
+  String authorities = "";
 
- @Parameters(paramLabel = "PATH", description = "A path with its query, or a whole URL.")
+  @Parameters(paramLabel = "PATH", description = "A path with its query, or a whole URL.")
   String path = "";
 
   @Override

@@ -98,7 +98,10 @@ final class RunCommand implements Callable<Integer> {
       Signals.on("HUP", () -> gateway.reload("SIGHUP"));
       StringJoiner banner = new StringJoiner("\n").add("Waggle is ready.");
       gateway.listeners().forEach(listener -> banner.add("  Listening  " + listener));
-      banner.add("  Admin      " + (gateway.adminHasTls() ? "https://" : "http://") + gateway.adminAddress());
+      banner.add(
+          "  Admin      "
+              + (gateway.adminHasTls() ? "https://" : "http://")
+              + gateway.adminAddress());
       banner.add("  Transport  " + gateway.transport() + ", event loops: " + gateway.eventLoops());
       if (gateway.listeners().stream().anyMatch(Listener::tls)) {
         banner.add("  TLS        " + ServerTls.engine());

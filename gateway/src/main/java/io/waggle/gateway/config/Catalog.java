@@ -72,7 +72,7 @@ public final class Catalog {
             .toList();
     group("Gateway", GatewaySettings.ALL);
     group("Admin TLS", ListenerTlsSettings.ADMIN_KEYS);
- group("Routes", List.of(routes, routeDefaults));
+    group("Routes", List.of(routes, routeDefaults));
     group("Services", serviceKeys);
     group("Identity and calls", ServiceCombSettings.ALL);
     features.forEach(

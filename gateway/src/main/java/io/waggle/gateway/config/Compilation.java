@@ -1,13 +1,13 @@
 package io.waggle.gateway.config;
-import io.waggle.gateway.document.Problem;
-import io.waggle.gateway.setting.DidYouMean;
-import static java.util.Objects.requireNonNullElse;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.waggle.gateway.document.MemoryMeter;
 import io.waggle.gateway.document.Origin;
+import io.waggle.gateway.document.Problem;
 import io.waggle.gateway.document.Problems;
+import io.waggle.gateway.setting.DidYouMean;
 import io.waggle.gateway.setting.Values;
 import io.waggle.lb.instance.Instance;
 import java.nio.file.Path;
@@ -34,8 +34,8 @@ public final class Compilation {
   private final Map<Class<?>, List<Object>> parts = new HashMap<>();
   final Map<String, List<Instance>> services = new TreeMap<>();
   final Set<String> ownServices = new HashSet<>();
- final Set<String> secretParameters = new HashSet<>();
- final Set<String> namedServices = new HashSet<>();
+  final Set<String> secretParameters = new HashSet<>();
+  final Set<String> namedServices = new HashSet<>();
   final Set<String> reservedHeaders = new LinkedHashSet<>();
   final Map<String, Long> bytesPerInstance = new HashMap<>();
   final Map<Class<?>, Object> results = new HashMap<>();
@@ -129,11 +129,19 @@ public final class Compilation {
     finalChecks.add(check);
   }
 
-  /** Returns a service's canonical name, and reports one that nothing supplies. For use once all are known. */
+  /**
+   * Returns a service's canonical name, and reports one that nothing supplies. For use once all are
+   * known.
+   */
   public String requireService(RouteDraft.Written written) {
     String service = scopes.canonical(written.text());
     if (!services.containsKey(service)) {
-      String cure = problems.full(true) ? "" : DidYouMean.nearest(service, services.keySet()).map(name -> "did you mean " + name + "?").orElse("declare it under services");
+      String cure =
+          problems.full(true)
+              ? ""
+              : DidYouMean.nearest(service, services.keySet())
+                  .map(name -> "did you mean " + name + "?")
+                  .orElse("declare it under services");
       problems.error(written.origin(), written.key(), nothingSupplies(written) + "; " + cure);
     }
     return service;
@@ -143,9 +151,16 @@ public final class Compilation {
   public void declareOwnService(RouteDraft.Written written, List<Instance> instances) {
     String name = scopes.canonical(written.text());
     List<Instance> earlier = requireNonNullElse(services.put(name, instances), List.of());
-    meter.hold(earlier.equals(instances) ? 0 : (long) ConfigCosts.INSTANCE * instances.size(), written.origin());
+    meter.hold(
+        earlier.equals(instances) ? 0 : (long) ConfigCosts.INSTANCE * instances.size(),
+        written.origin());
     if (ownServices.add(name) && !earlier.isEmpty()) {
-      problems.error(written.origin(), written.key(), "this makes a service named " + Problem.quote(name) + ", which has instances under services; give the route another id");
+      problems.error(
+          written.origin(),
+          written.key(),
+          "this makes a service named "
+              + Problem.quote(name)
+              + ", which has instances under services; give the route another id");
     }
   }
 

@@ -1,11 +1,11 @@
 package io.waggle.gateway.config;
-import io.waggle.gateway.pipeline.RoutePlan;
 
 import static java.util.Objects.requireNonNullElse;
 
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.pipeline.PeerPolicy;
+import io.waggle.gateway.pipeline.RoutePlan;
 import io.waggle.gateway.pipeline.RoutingConfig;
 import io.waggle.gateway.setting.Values;
 import io.waggle.gateway.transport.Listener;
@@ -36,7 +36,7 @@ final class ConfigCompiler {
   private final Values file;
   private final Problems problems;
   private final ScopedSettings scopes;
-  
+
   private final Map<String, List<Instance>> services;
 
   ConfigCompiler(Catalog catalog, Compilation compilation, AdminLayer admin, ConfigCosts costs) {
@@ -70,14 +70,19 @@ final class ConfigCompiler {
                 new PeerPolicy(
                     file.get(GatewaySettings.TRUSTED_PROXIES),
                     List.copyOf(compilation.reservedHeaders),
-                    Set.copyOf(compilation.secretParameters), ProcessConfig.listenerNames(file), ProcessConfig.behindProxyProtocol(file, problems)),
+                    Set.copyOf(compilation.secretParameters),
+                    ProcessConfig.listenerNames(file),
+                    ProcessConfig.behindProxyProtocol(file, problems)),
                 certificates);
     Map<String, ServicePlan> plans = plans(routing);
     compilation.finalChecks.forEach(Runnable::run);
     scopes.warnOfUnused(problems);
-    new ListenerTlsSettings(compilation.tls(), problems).ofAdmin(file).ifPresent(tls -> compilation.publish(ServerTls.class, tls));
- compilation.content().finish();
- GatewayConfig config = new GatewayConfig(catalog, file, process, routing, plans, Map.copyOf(compilation.results));
+    new ListenerTlsSettings(compilation.tls(), problems)
+        .ofAdmin(file)
+        .ifPresent(tls -> compilation.publish(ServerTls.class, tls));
+    compilation.content().finish();
+    GatewayConfig config =
+        new GatewayConfig(catalog, file, process, routing, plans, Map.copyOf(compilation.results));
     config.checkAdminIsGuarded(config, problems);
     return config;
   }
@@ -95,7 +100,8 @@ final class ConfigCompiler {
   private Map<Listener, ServerTls> certificates() {
     Map<Listener, ServerTls> certificates = new HashMap<>();
     for (Values item : file.orElse(GatewaySettings.LISTENERS, List.of())) {
-      new ListenerTlsSettings(compilation.tls(), problems).ofListener(item)
+      new ListenerTlsSettings(compilation.tls(), problems)
+          .ofListener(item)
           .ifPresent(
               found ->
                   ProcessConfig.listenerOf(item)
@@ -145,8 +151,9 @@ final class ConfigCompiler {
 
   private void declareOwnService(RouteDraft draft) {
     if (!draft.action().ownInstances().isEmpty()) {
- compilation.declareOwnService(draft.action().service().orElseThrow(), draft.action().ownInstances());
- }
+      compilation.declareOwnService(
+          draft.action().service().orElseThrow(), draft.action().ownInstances());
+    }
   }
 
   /** Says whether the service is new. */
@@ -176,7 +183,8 @@ final class ConfigCompiler {
                       registry ->
                           registry
                               .sourceOf(
-                                  service, called.contains(name) && !compilation.ownServices.contains(name))
+                                  service,
+                                  called.contains(name) && !compilation.ownServices.contains(name))
                               .stream())
                   .toList();
           ServicePlan plan =

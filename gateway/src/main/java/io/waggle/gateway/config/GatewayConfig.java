@@ -1,5 +1,4 @@
 package io.waggle.gateway.config;
-import io.waggle.gateway.transport.tls.ServerTls;
 
 import io.waggle.gateway.document.Origin;
 import io.waggle.gateway.document.Problems;
@@ -9,6 +8,7 @@ import io.waggle.gateway.setting.Setting;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.Values;
 import io.waggle.gateway.transport.ListenAddress;
+import io.waggle.gateway.transport.tls.ServerTls;
 import io.waggle.lb.balancer.ServicePlan;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -130,8 +130,16 @@ public record GatewayConfig(
   }
 
   void checkAdminIsGuarded(GatewayConfig listening, Problems problems) {
-    if (!adminReadToken().isEmpty() && (adminToken().isEmpty() || adminToken().equals(adminReadToken())) && !values.refused(GatewaySettings.ADMIN_TOKEN)) {
-      values.find(GatewaySettings.READ_TOKEN).orElseThrow().error(problems, "whoever has this could change everything; set a different " + GatewaySettings.ADMIN_TOKEN);
+    if (!adminReadToken().isEmpty()
+        && (adminToken().isEmpty() || adminToken().equals(adminReadToken()))
+        && !values.refused(GatewaySettings.ADMIN_TOKEN)) {
+      values
+          .find(GatewaySettings.READ_TOKEN)
+          .orElseThrow()
+          .error(
+              problems,
+              "whoever has this could change everything; set a different "
+                  + GatewaySettings.ADMIN_TOKEN);
     }
     ListenAddress address = listening.process.adminAddress();
     if (!address.isLoopback()

@@ -38,12 +38,19 @@ final class GatewaySettings {
           false,
           "Answers a client that shuts its sending side after a whole request. Otherwise that is a"
               + " hang-up, and cancels the call.");
-  static final Setting<Boolean> PROXY_PROTOCOL = Setting.of("proxyProtocol", Types.bool(), false, "A peer in `gateway.trustedProxies` must begin with a PROXY header, of version 1 or 2, that names its client. Other peers are served as they are.");
- static final Setting<List<Values>> LISTENERS =
+  static final Setting<Boolean> PROXY_PROTOCOL =
+      Setting.of(
+          "proxyProtocol",
+          Types.bool(),
+          false,
+          "A peer in `gateway.trustedProxies` must begin with a PROXY header, of version 1 or 2,"
+              + " that names its client. Other peers are served as they are.");
+  static final Setting<List<Values>> LISTENERS =
       Setting.unset(
           "gateway.listeners",
           Types.nonEmptyListOf(
-              Section.of(LISTENER_ADDRESS, LISTENER_NAME, HALF_CLOSE, PROXY_PROTOCOL).and(ListenerTlsSettings.OF_LISTENER.all())),
+              Section.of(LISTENER_ADDRESS, LISTENER_NAME, HALF_CLOSE, PROXY_PROTOCOL)
+                  .and(ListenerTlsSettings.OF_LISTENER.all())),
           "Where clients connect. Default: one listener on "
               + DEFAULT_LISTENER
               + ". A change of addresses, of `halfClose`, or of which have TLS, needs a restart.");
@@ -54,9 +61,21 @@ final class GatewaySettings {
           new ListenAddress("127.0.0.1", 9901),
           "Where the admin API listens. An address beyond loopback needs a token.",
           NEEDS_RESTART);
-  private static final ValueType<String> TOKEN = Types.parsed("printable ASCII text", text -> Types.require(text.chars().allMatch(c -> c >= ' ' && c <= '~'), text));
- static final Setting<String> READ_TOKEN = Setting.of("gateway.admin.readToken", TOKEN, "", "A second token, which can read and explain but change nothing.", SECRET);
- static final Setting<String> ADMIN_TOKEN = Setting.of("gateway.admin.token", TOKEN,
+  private static final ValueType<String> TOKEN =
+      Types.parsed(
+          "printable ASCII text",
+          text -> Types.require(text.chars().allMatch(c -> c >= ' ' && c <= '~'), text));
+  static final Setting<String> READ_TOKEN =
+      Setting.of(
+          "gateway.admin.readToken",
+          TOKEN,
+          "",
+          "A second token, which can read and explain but change nothing.",
+          SECRET);
+  static final Setting<String> ADMIN_TOKEN =
+      Setting.of(
+          "gateway.admin.token",
+          TOKEN,
           "",
           "The bearer token for the admin API. Empty means none.",
           SECRET);
@@ -191,7 +210,9 @@ final class GatewaySettings {
       List.of(
           LISTENERS,
           ADMIN_ADDRESS,
-          ADMIN_TOKEN, READ_TOKEN, EVENT_LOOPS,
+          ADMIN_TOKEN,
+          READ_TOKEN,
+          EVENT_LOOPS,
           TRANSPORT,
           TRUSTED_PROXIES,
           PLUGIN_DIR,

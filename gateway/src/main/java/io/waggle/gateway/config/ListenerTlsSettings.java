@@ -1,47 +1,90 @@
 package io.waggle.gateway.config;
+
+import io.waggle.gateway.document.Problems;
+import io.waggle.gateway.setting.FilePath;
+import io.waggle.gateway.setting.Section;
+import io.waggle.gateway.setting.Setting;
+import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Value;
+import io.waggle.gateway.setting.Values;
+import io.waggle.gateway.transport.tls.CertificateAndKey;
+import io.waggle.gateway.transport.tls.Pem;
+import io.waggle.gateway.transport.tls.ServerTls;
+import io.waggle.gateway.transport.tls.TlsOptions;
+import java.time.Clock;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import io.waggle.gateway.setting.FilePath;
-import io.waggle.gateway.setting.Types;
-import io.waggle.gateway.setting.Values;
-import io.waggle.gateway.transport.tls.Pem;
-import io.waggle.gateway.transport.tls.CertificateAndKey;
-import io.waggle.gateway.setting.Setting;
 import java.util.Optional;
-import io.waggle.gateway.setting.Section;
 import java.util.stream.Stream;
-import io.waggle.gateway.transport.tls.ServerTls;
-import io.waggle.gateway.document.Problems;
-import java.util.ArrayList;
-import io.waggle.gateway.transport.tls.TlsOptions;
-import io.waggle.gateway.setting.Value;
-import java.time.Clock;
-
 
 /** The keys of TLS towards clients, which each listener has and the admin listener too. */
 final class ListenerTlsSettings {
-  private static final Setting<FilePath> CERT = Setting.unset("cert", Types.path(), "PEM: the server's certificate and its chain, in any order.", Setting.Trait.REQUIRED);
-  private static final Setting<FilePath> KEY = Setting.unset("key", Types.path(), "PEM: its key, without a passphrase. May be the same file.", Setting.Trait.REQUIRED);
+  private static final Setting<FilePath> CERT =
+      Setting.unset(
+          "cert",
+          Types.path(),
+          "PEM: the server's certificate and its chain, in any order.",
+          Setting.Trait.REQUIRED);
+  private static final Setting<FilePath> KEY =
+      Setting.unset(
+          "key",
+          Types.path(),
+          "PEM: its key, without a passphrase. May be the same file.",
+          Setting.Trait.REQUIRED);
 
   static final TlsKeys OF_LISTENER = TlsKeys.under("tls.");
   private static final TlsKeys OF_ADMIN = TlsKeys.under("gateway.admin.tls.");
   private static final Setting<Boolean> ADMIN_HEADING = Setting.heading("gateway.admin.tls");
-  private static final Setting<FilePath> ADMIN_CERT = Setting.unset("gateway.admin.tls.cert", Types.path(), "With the next key, a short way to give one certificate.");
-  private static final Setting<FilePath> ADMIN_KEY = Setting.unset("gateway.admin.tls.key", Types.path(), "PEM: its key.");
+  private static final Setting<FilePath> ADMIN_CERT =
+      Setting.unset(
+          "gateway.admin.tls.cert",
+          Types.path(),
+          "With the next key, a short way to give one certificate.");
+  private static final Setting<FilePath> ADMIN_KEY =
+      Setting.unset("gateway.admin.tls.key", Types.path(), "PEM: its key.");
 
-  static final List<Setting<?>> ADMIN_KEYS = Stream.concat(Stream.of(ADMIN_HEADING, ADMIN_CERT, ADMIN_KEY), OF_ADMIN.all().stream()).toList();
+  static final List<Setting<?>> ADMIN_KEYS =
+      Stream.concat(Stream.of(ADMIN_HEADING, ADMIN_CERT, ADMIN_KEY), OF_ADMIN.all().stream())
+          .toList();
 
   private final TlsSettings files;
   private final Problems problems;
 
-  record TlsKeys(Setting<List<Values>> certificates, Setting<FilePath> clientCa, Setting<String> clientAuth, Setting<String> minVersion, Setting<List<List<String>>> ciphers) {
+  record TlsKeys(
+      Setting<List<Values>> certificates,
+      Setting<FilePath> clientCa,
+      Setting<String> clientAuth,
+      Setting<String> minVersion,
+      Setting<List<List<String>>> ciphers) {
     static TlsKeys under(String prefix) {
       return new TlsKeys(
-          Setting.unset(prefix + "certificates", Types.nonEmptyListOf(Section.of(CERT, KEY)), "Turns TLS on. Chosen by the name that a client asks for and the keys that it supports; the first is the default."),
-          Setting.unset(prefix + "clientCa", Types.path(), "PEM: if set, clients are asked for a certificate that one of these signed."),
-          Setting.of(prefix + "clientAuth", Types.oneOf(List.of("required", "optional")), "required", "With `optional`, a client may have no certificate. One that it shows must still be valid."),
-          Setting.of(prefix + "minVersion", Types.parsed("1.2 or 1.3", ListenerTlsSettings::version), "1.2", "The oldest version of TLS."),
-          Setting.unset(prefix + "ciphers", Types.nonEmptyListOf(Types.parsedList("a cipher suite's name", ":", TlsOptions::cipherNamed)), "By their standard or OpenSSL names. Default: those with ECDHE and AES-GCM or ChaCha20."));
+          Setting.unset(
+              prefix + "certificates",
+              Types.nonEmptyListOf(Section.of(CERT, KEY)),
+              "Turns TLS on. Chosen by the name that a client asks for and the keys that it"
+                  + " supports; the first is the default."),
+          Setting.unset(
+              prefix + "clientCa",
+              Types.path(),
+              "PEM: if set, clients are asked for a certificate that one of these signed."),
+          Setting.of(
+              prefix + "clientAuth",
+              Types.oneOf(List.of("required", "optional")),
+              "required",
+              "With `optional`, a client may have no certificate. One that it shows must still be"
+                  + " valid."),
+          Setting.of(
+              prefix + "minVersion",
+              Types.parsed("1.2 or 1.3", ListenerTlsSettings::version),
+              "1.2",
+              "The oldest version of TLS."),
+          Setting.unset(
+              prefix + "ciphers",
+              Types.nonEmptyListOf(
+                  Types.parsedList("a cipher suite's name", ":", TlsOptions::cipherNamed)),
+              "By their standard or OpenSSL names. Default: those with ECDHE and AES-GCM or"
+                  + " ChaCha20."));
     }
 
     List<Setting<?>> all() {
@@ -64,19 +107,50 @@ final class ListenerTlsSettings {
     Optional<Value<FilePath>> cert = file.find(ADMIN_CERT);
     Optional<Value<FilePath>> key = file.find(ADMIN_KEY);
     if (cert.isPresent() != key.isPresent()) {
-      cert.or(() -> key).orElseThrow().error(problems, "tls.cert and tls.key go together; add the other");
+      cert.or(() -> key)
+          .orElseThrow()
+          .error(problems, "tls.cert and tls.key go together; add the other");
     }
-    return read(file, OF_ADMIN, cert.flatMap(one -> key.map(other -> Map.entry(one, other))).stream().toList(), false);
+    return read(
+        file,
+        OF_ADMIN,
+        cert.flatMap(one -> key.map(other -> Map.entry(one, other))).stream().toList(),
+        false);
   }
 
-  private Optional<ServerTls> read(Values values, TlsKeys keys, List<Map.Entry<Value<FilePath>, Value<FilePath>>> more, boolean http2) {
+  private Optional<ServerTls> read(
+      Values values,
+      TlsKeys keys,
+      List<Map.Entry<Value<FilePath>, Value<FilePath>>> more,
+      boolean http2) {
     int errorsBefore = problems.errorCount();
     List<Map.Entry<Value<FilePath>, Value<FilePath>>> pairs = new ArrayList<>(more);
-    values.orElse(keys.certificates(), List.of()).forEach(pair -> pair.find(CERT).ifPresent(cert -> pair.find(KEY).ifPresent(key -> pairs.add(Map.entry(cert, key)))));
-    List<CertificateAndKey> identities = pairs.stream().flatMap(pair -> files.identity(pair.getKey(), pair.getValue()).stream()).toList();
+    values
+        .orElse(keys.certificates(), List.of())
+        .forEach(
+            pair ->
+                pair.find(CERT)
+                    .ifPresent(
+                        cert -> pair.find(KEY).ifPresent(key -> pairs.add(Map.entry(cert, key)))));
+    List<CertificateAndKey> identities =
+        pairs.stream()
+            .flatMap(pair -> files.identity(pair.getKey(), pair.getValue()).stream())
+            .toList();
     TlsOptions options = options(values, keys, http2);
     if (more.isEmpty() && values.names(keys.certificates()).isEmpty()) {
-      keys.all().forEach(key -> values.find(key).ifPresent(value -> value.error(problems, (key.equals(keys.clientCa()) ? "client certificates need" : "this needs") + " TLS; add tls.certificates")));
+      keys.all()
+          .forEach(
+              key ->
+                  values
+                      .find(key)
+                      .ifPresent(
+                          value ->
+                              value.error(
+                                  problems,
+                                  (key.equals(keys.clientCa())
+                                          ? "client certificates need"
+                                          : "this needs")
+                                      + " TLS; add tls.certificates")));
     }
     if (identities.isEmpty() || problems.errorCount() > errorsBefore) {
       return Optional.empty();
@@ -84,21 +158,45 @@ final class ListenerTlsSettings {
     try {
       return Optional.of(new ServerTls(identities, options, Clock.systemUTC()));
     } catch (IllegalArgumentException e) {
-      values.find(keys.certificates()).<Value<?>>map(list -> list).orElse(pairs.get(0).getKey()).error(problems, String.valueOf(e.getMessage()));
+      values
+          .find(keys.certificates())
+          .<Value<?>>map(list -> list)
+          .orElse(pairs.get(0).getKey())
+          .error(problems, String.valueOf(e.getMessage()));
       return Optional.empty();
     }
   }
 
   private TlsOptions options(Values values, TlsKeys keys, boolean http2) {
     if (values.names(keys.clientCa()).isEmpty()) {
-      values.find(keys.clientAuth()).ifPresent(mode -> mode.error(problems, "clients' certificates need an authority; add tls.clientCa"));
+      values
+          .find(keys.clientAuth())
+          .ifPresent(
+              mode ->
+                  mode.error(
+                      problems, "clients' certificates need an authority; add tls.clientCa"));
     }
     boolean onlyTls13 = values.get(keys.minVersion()).equals("1.3");
-    List<String> ciphers = values.orElse(keys.ciphers(), List.of()).stream().flatMap(List::stream).distinct().toList();
+    List<String> ciphers =
+        values.orElse(keys.ciphers(), List.of()).stream().flatMap(List::stream).distinct().toList();
     if (onlyTls13 && ciphers.stream().noneMatch(TlsOptions::isForTls13)) {
-      values.find(keys.ciphers()).ifPresent(idle -> idle.warn(problems, "has no effect: these are for TLS 1.2, which tls.minVersion leaves out"));
+      values
+          .find(keys.ciphers())
+          .ifPresent(
+              idle ->
+                  idle.warn(
+                      problems,
+                      "has no effect: these are for TLS 1.2, which tls.minVersion leaves out"));
     }
-    return new TlsOptions(values.find(keys.clientCa()).flatMap(file -> files.parse(file, Pem::certificates)).orElse(List.of()), values.get(keys.clientAuth()).equals("optional"), onlyTls13, ciphers, http2);
+    return new TlsOptions(
+        values
+            .find(keys.clientCa())
+            .flatMap(file -> files.parse(file, Pem::certificates))
+            .orElse(List.of()),
+        values.get(keys.clientAuth()).equals("optional"),
+        onlyTls13,
+        ciphers,
+        http2);
   }
 
   private static String version(String text) {

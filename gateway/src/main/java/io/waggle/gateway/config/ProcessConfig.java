@@ -100,12 +100,20 @@ public record ProcessConfig(
   static Set<Listener> behindProxyProtocol(Values file, Problems problems) {
     Set<Listener> listeners = new HashSet<>();
     for (Values item : file.orElse(GatewaySettings.LISTENERS, List.of())) {
-      item.find(GatewaySettings.PROXY_PROTOCOL).filter(Value::value).ifPresent(on -> {
-        listenerOf(item).ifPresent(listeners::add);
-        if (file.get(GatewaySettings.TRUSTED_PROXIES).isEmpty() && !file.refused(GatewaySettings.TRUSTED_PROXIES)) {
-          on.warn(problems, "has no effect until the balancer is in " + GatewaySettings.TRUSTED_PROXIES + ", since nobody else's header is taken");
-        }
-      });
+      item.find(GatewaySettings.PROXY_PROTOCOL)
+          .filter(Value::value)
+          .ifPresent(
+              on -> {
+                listenerOf(item).ifPresent(listeners::add);
+                if (file.get(GatewaySettings.TRUSTED_PROXIES).isEmpty()
+                    && !file.refused(GatewaySettings.TRUSTED_PROXIES)) {
+                  on.warn(
+                      problems,
+                      "has no effect until the balancer is in "
+                          + GatewaySettings.TRUSTED_PROXIES
+                          + ", since nobody else's header is taken");
+                }
+              });
     }
     return listeners;
   }
@@ -114,7 +122,9 @@ public record ProcessConfig(
     return item.find(GatewaySettings.LISTENER_ADDRESS)
         .map(
             address ->
-                new Listener(address.value(), !item.names(ListenerTlsSettings.OF_LISTENER.certificates()).isEmpty()));
+                new Listener(
+                    address.value(),
+                    !item.names(ListenerTlsSettings.OF_LISTENER.certificates()).isEmpty()));
   }
 
   /** Half of the descriptors, since each client may need one more for its instance. */

@@ -59,7 +59,8 @@ final class RouteCompiler {
       plans.put(
           id.text(),
           new RoutePlan(
-              ways.get(0), List.copyOf(draft.filters().stream().map(FilterPolicy::link).toList()),
+              ways.get(0),
+              List.copyOf(draft.filters().stream().map(FilterPolicy::link).toList()),
               draft.action().compile(id),
               draft.definition(),
               settingsOf(draft.keys())));
@@ -127,8 +128,4 @@ final class RouteCompiler {
                     RouteSettings.isInherited(value) || value.setting().is(Setting.Trait.EXPLAINED))
             .toList();
   }
-
-  
-
-  
 }

@@ -24,7 +24,10 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 
-/** The keys of TLS towards instances, and the reading of files with certificates, keys and passwords. */
+/**
+ * The keys of TLS towards instances, and the reading of files with certificates, keys and
+ * passwords.
+ */
 public final class TlsSettings {
   private static final int MAX_PEM_BYTES = 4 << 20;
 
@@ -127,8 +130,11 @@ public final class TlsSettings {
     }
   }
 
-  /** Reads a file, one char for each byte, and has it watched. The parser may throw IllegalArgumentException. */
- public <T> Optional<T> parse(Value<FilePath> file, Function<String, T> parser) {
+  /**
+   * Reads a file, one char for each byte, and has it watched. The parser may throw
+   * IllegalArgumentException.
+   */
+  public <T> Optional<T> parse(Value<FilePath> file, Function<String, T> parser) {
     try {
       return text(file).map(parser);
     } catch (IllegalArgumentException e) {
@@ -142,10 +148,10 @@ public final class TlsSettings {
     filesRead.add(path);
     try (InputStream in = Files.newInputStream(path)) {
       String text = new String(in.readNBytes(MAX_PEM_BYTES), ISO_8859_1);
- if (in.read() >= 0) {
- throw new IOException("it is larger than " + (MAX_PEM_BYTES >> 20) + " MiB");
- }
- return Optional.of(text);
+      if (in.read() >= 0) {
+        throw new IOException("it is larger than " + (MAX_PEM_BYTES >> 20) + " MiB");
+      }
+      return Optional.of(text);
     } catch (IOException e) {
       file.error(problems, "cannot read " + path + ": " + reasonOf(e));
       return Optional.empty();

@@ -1,5 +1,4 @@
 package io.waggle.gateway.feature;
-import io.waggle.gateway.feature.forwardauth.ForwardAuthFeature;
 
 import io.waggle.gateway.config.Feature;
 import io.waggle.gateway.feature.accesslog.AccessLogFeature;
@@ -15,6 +14,7 @@ import io.waggle.gateway.feature.edgeservice.EdgeServiceFeature;
 import io.waggle.gateway.feature.errorpages.ErrorPagesFeature;
 import io.waggle.gateway.feature.fault.FaultFeature;
 import io.waggle.gateway.feature.files.FilesFeature;
+import io.waggle.gateway.feature.forwardauth.ForwardAuthFeature;
 import io.waggle.gateway.feature.headers.HeadersFeature;
 import io.waggle.gateway.feature.iprules.IpRulesFeature;
 import io.waggle.gateway.feature.kubernetes.KubernetesFeature;
@@ -44,7 +44,8 @@ public final class Features {
         new FilesFeature(),
         new CorsFeature(),
         new IpRulesFeature(),
-        new AuthFeature(), new ForwardAuthFeature(),
+        new AuthFeature(),
+        new ForwardAuthFeature(),
         new BodyLimitFeature(),
         new RateLimitFeature(),
         new PluginFiltersFeature(plugins),

@@ -1,17 +1,17 @@
 package io.waggle.gateway.observe;
-import java.util.Set;
-import io.waggle.gateway.route.Queries;
 
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpServerRequest;
 import io.waggle.gateway.problem.ErrorCode;
 import io.waggle.gateway.problem.GatewayError;
+import io.waggle.gateway.route.Queries;
 import io.waggle.lb.extension.Request;
 import io.waggle.lb.member.Pick;
 import io.waggle.lb.retry.RetryState;
 import io.waggle.lb.time.Ticker;
 import java.time.Instant;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -28,7 +28,7 @@ public final class RequestLog {
   private final HttpServerRequest request;
   private final String id;
   private final String peer;
- private final Set<String> secretParameters;
+  private final Set<String> secretParameters;
   private final long startedAt;
   private @Nullable Routed route;
   private @Nullable Request routed;
@@ -45,8 +45,13 @@ public final class RequestLog {
   public record Routed(String id, String service, Counters counters) {}
 
   public RequestLog(
-      RequestObserver observer, Ticker ticker, HttpServerRequest request, String id, String peer, Set<String> secretParameters) {
- this.secretParameters = secretParameters;
+      RequestObserver observer,
+      Ticker ticker,
+      HttpServerRequest request,
+      String id,
+      String peer,
+      Set<String> secretParameters) {
+    this.secretParameters = secretParameters;
     this.observer = observer;
     this.ticker = ticker;
     this.request = request;
@@ -206,10 +211,10 @@ public final class RequestLog {
   }
 
   private String masked(@Nullable String url) {
- return url == null ? "" : Queries.masked(url, secretParameters);
- }
+    return url == null ? "" : Queries.masked(url, secretParameters);
+  }
 
- static String cut(@Nullable String text, int length) {
+  static String cut(@Nullable String text, int length) {
     return text == null ? "" : text.length() <= length ? text : text.substring(0, length) + "...";
   }
 }

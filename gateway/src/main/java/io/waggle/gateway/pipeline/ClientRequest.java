@@ -1,9 +1,4 @@
 package io.waggle.gateway.pipeline;
-import java.util.List;
-import java.util.function.UnaryOperator;
-import java.util.stream.Stream;
-import io.waggle.lb.rule.ClientKey;
-import io.waggle.gateway.route.Queries;
 
 import static java.util.Objects.requireNonNull;
 
@@ -14,6 +9,7 @@ import io.vertx.core.http.HttpVersion;
 import io.waggle.gateway.extension.FilterRequest;
 import io.waggle.gateway.extension.Headers;
 import io.waggle.gateway.route.PathPattern;
+import io.waggle.gateway.route.Queries;
 import io.waggle.gateway.route.Route;
 import io.waggle.gateway.route.RouteRequest;
 import io.waggle.gateway.route.SegmentText;
@@ -22,11 +18,15 @@ import io.waggle.gateway.transport.HostName;
 import io.waggle.gateway.transport.client.RequestHead;
 import io.waggle.lb.extension.Request;
 import io.waggle.lb.instance.Endpoint;
+import io.waggle.lb.rule.ClientKey;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,7 +52,7 @@ public final class ClientRequest implements FilterRequest, Request, ClientKey.Cl
     final Map<String, Object> attributes = new HashMap<>();
     final Map<String, String> identity = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
     @Nullable String caller;
- boolean anonymous;
+    boolean anonymous;
     long bodyLimit = Long.MAX_VALUE;
     UnaryOperator<String> claims = name -> "";
     List<String> droppedParameters = List.of();
@@ -211,11 +211,17 @@ public final class ClientRequest implements FilterRequest, Request, ClientKey.Cl
   /** Removes a header from what the instance gets, also where it is spelt with underscores. */
   public void removeEverySpelling(String name) {
     String dashed = name.replace('_', '-');
-    upstream().names().stream().filter(other -> other.replace('_', '-').equalsIgnoreCase(dashed)).toList().forEach(upstream()::remove);
+    upstream().names().stream()
+        .filter(other -> other.replace('_', '-').equalsIgnoreCase(dashed))
+        .toList()
+        .forEach(upstream()::remove);
     changes().editedHeaders.add(dashed);
   }
 
-  /** Notes that it was asked who it is and has not said, so that no name which it merely claims counts. */
+  /**
+   * Notes that it was asked who it is and has not said, so that no name which it merely claims
+   * counts.
+   */
   public void markAnonymous() {
     changes().anonymous = true;
   }
@@ -237,15 +243,21 @@ public final class ClientRequest implements FilterRequest, Request, ClientKey.Cl
 
   /** Keeps a query parameter from the instance. */
   public void dropParameter(String name) {
-    changes().droppedParameters = Stream.concat(changes().droppedParameters.stream(), Stream.of(name)).toList();
+    changes().droppedParameters =
+        Stream.concat(changes().droppedParameters.stream(), Stream.of(name)).toList();
   }
 
   /** Returns the query for the instance, with its question mark, or nothing. */
   public String upstreamQuery() {
-    return changes == null || changes.droppedParameters.isEmpty() ? routable().query() : Queries.without(routable().query(), changes.droppedParameters);
+    return changes == null || changes.droppedParameters.isEmpty()
+        ? routable().query()
+        : Queries.without(routable().query(), changes.droppedParameters);
   }
 
-  /** Has headers added to the response after all filters, which must not take them for the instance's. */
+  /**
+   * Has headers added to the response after all filters, which must not take them for the
+   * instance's.
+   */
   public void addToResponse(List<Map.Entry<String, String>> headers) {
     changes().finalHeaders = Stream.concat(finalHeaders().stream(), headers.stream()).toList();
   }
@@ -298,10 +310,10 @@ public final class ClientRequest implements FilterRequest, Request, ClientKey.Cl
    * already.
    */
   private void restore(String name, String value) {
- if (!isReserved(name)) {
- removeEverySpelling(name);
- }
- upstream().set(name, value);
+    if (!isReserved(name)) {
+      removeEverySpelling(name);
+    }
+    upstream().set(name, value);
   }
 
   private String told(CharSequence header) {

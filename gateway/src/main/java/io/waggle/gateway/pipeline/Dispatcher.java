@@ -66,7 +66,13 @@ final class Dispatcher {
     RouteTable table = routing.get();
     Peer peer = Peer.of(client, table.peers());
     RequestLog log =
-        new RequestLog(observer, worker.ticker(), request, requestIds.of(request), peer.address(), table.peers().secretParameters());
+        new RequestLog(
+            observer,
+            worker.ticker(),
+            request,
+            requestIds.of(request),
+            peer.address(),
+            table.peers().secretParameters());
     Exchange exchange = new Exchange(worker, request, client, inbound, log);
     try {
       GatewayError unreadable = unreadable(request);

@@ -1,6 +1,4 @@
 package io.waggle.gateway.pipeline;
-import io.vertx.core.Future;
-import io.waggle.gateway.route.BadRequestException;
 
 import static java.util.Objects.requireNonNull;
 
@@ -16,6 +14,7 @@ import io.waggle.gateway.observe.RequestLog;
 import io.waggle.gateway.problem.ErrorCode;
 import io.waggle.gateway.problem.GatewayError;
 import io.waggle.gateway.problem.Grpc;
+import io.waggle.gateway.route.BadRequestException;
 import io.waggle.gateway.transport.LimitHits;
 import io.waggle.gateway.transport.MemoryLedger;
 import io.waggle.gateway.transport.client.RequestHead;
@@ -108,9 +107,9 @@ final class Exchange
     }
     try {
       requireNonNull(action).start();
- } catch (BadRequestException e) {
- fail(ErrorCode.BAD_REQUEST.error(String.valueOf(e.getMessage())));
- } catch (RuntimeException e) {
+    } catch (BadRequestException e) {
+      fail(ErrorCode.BAD_REQUEST.error(String.valueOf(e.getMessage())));
+    } catch (RuntimeException e) {
       crash(e);
     }
   }

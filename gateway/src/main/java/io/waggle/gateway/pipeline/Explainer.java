@@ -94,7 +94,9 @@ public final class Explainer {
     }
     return Peer.of(
         peers,
-        question.clientIp(), true, listener.map(each -> each.getKey().tls()).orElse(question.scheme().equals("https")),
+        question.clientIp(),
+        true,
+        listener.map(each -> each.getKey().tls()).orElse(question.scheme().equals("https")),
         listener.map(Map.Entry::getValue).orElse(""),
         () -> "");
   }

@@ -26,8 +26,8 @@ final class FilterChain {
   private final List<RouteFilter> filters;
   private final ClientRequest request;
   private final ActionContext context;
- private final Worker worker;
- private @Nullable Runnable onAbandoned;
+  private final Worker worker;
+  private @Nullable Runnable onAbandoned;
   private final Listener listener;
   private int next;
   private @Nullable Wait waiting;
@@ -46,18 +46,20 @@ final class FilterChain {
     void onFilterFailed(ExtensionException failure);
   }
 
-  FilterChain(List<RouteFilter> filters, ClientRequest request, ActionContext context, Listener listener) {
+  FilterChain(
+      List<RouteFilter> filters, ClientRequest request, ActionContext context, Listener listener) {
     this.filters = filters;
     this.request = request;
     this.context = context;
- worker = context.worker();
+    worker = context.worker();
     this.listener = listener;
   }
 
   void run() {
     while (next < filters.size()) {
       RouteFilter filter = filters.get(next++);
-      if (!follow(filter, () -> filter.onRequest(request, context, action -> onAbandoned = action))) {
+      if (!follow(
+          filter, () -> filter.onRequest(request, context, action -> onAbandoned = action))) {
         return;
       }
     }
@@ -95,8 +97,8 @@ final class FilterChain {
     }
     if (decision instanceof Decision.Later) {
       return false;
- }
- stopWaiting();
+    }
+    stopWaiting();
     if (decision instanceof Decision.Refuse refusal) {
       listener.onRefused(GatewayError.of(refusal));
     } else if (decision instanceof Decision.Respond answer) {

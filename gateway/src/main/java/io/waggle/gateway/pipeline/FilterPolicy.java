@@ -1,7 +1,7 @@
 package io.waggle.gateway.pipeline;
-import java.util.List;
 
 import io.waggle.gateway.route.AccessRule;
+import java.util.List;
 import java.util.Optional;
 
 /** One of a route's filters as the configuration has it. Immutable. */
@@ -17,7 +17,10 @@ public interface FilterPolicy {
     return Optional.empty();
   }
 
-  /** Returns the policy to put in force, once all services are known. Only a route that stays is asked. */
+  /**
+   * Returns the policy to put in force, once all services are known. Only a route that stays is
+   * asked.
+   */
   default FilterPolicy link() {
     return this;
   }

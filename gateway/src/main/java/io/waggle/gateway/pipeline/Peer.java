@@ -14,7 +14,12 @@ import java.util.function.Supplier;
 record Peer(
     PeerPolicy peers,
     String address,
-    boolean identified, boolean trusted, boolean tls, String listener, Supplier<String> certificateSubject) implements RouteRequest.Client {
+    boolean identified,
+    boolean trusted,
+    boolean tls,
+    String listener,
+    Supplier<String> certificateSubject)
+    implements RouteRequest.Client {
   @SuppressWarnings("ReferenceEquality") // A reload replaces it whole.
   static Peer of(ClientConnection client, PeerPolicy peers) {
     if (client.attachment() instanceof Peer known && known.peers == peers) {
@@ -23,7 +28,9 @@ record Peer(
     Peer peer =
         of(
             peers,
-            client.address(), client.isIdentified(), client.listener().tls(),
+            client.address(),
+            client.isIdentified(),
+            client.listener().tls(),
             peers.listenerNames().getOrDefault(client.listener(), ""),
             client::certificateSubject);
     client.attach(peer);
@@ -32,13 +39,16 @@ record Peer(
 
   static Peer of(
       PeerPolicy peers,
-      InetAddress address, boolean identified, boolean tls,
+      InetAddress address,
+      boolean identified,
+      boolean tls,
       String listener,
       Supplier<String> certificateSubject) {
     return new Peer(
         peers,
         NetUtil.toAddressString(address),
-        identified, identified && peers.trusts(address),
+        identified,
+        identified && peers.trusts(address),
         tls,
         listener,
         certificateSubject);

@@ -1,16 +1,16 @@
 package io.waggle.gateway.pipeline;
-import java.util.function.Predicate;
-import java.util.Set;
-import java.util.HashSet;
 
 import io.netty.util.NetUtil;
 import io.vertx.core.MultiMap;
 import io.waggle.gateway.transport.CidrBlock;
 import io.waggle.gateway.transport.Listener;
 import java.net.InetAddress;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,13 +19,16 @@ import org.jspecify.annotations.Nullable;
  * @param reservedHeaders those that instances take as the gateway's word, so that no client may
  *     send them
  * @param secretParameters the query parameters whose values no log may show
- * @param behindProxyProtocol the listeners on which a trusted proxy names its client in a PROXY header
+ * @param behindProxyProtocol the listeners on which a trusted proxy names its client in a PROXY
+ *     header
  * @param listenerNames of all listeners, in order; empty for one that has none
  */
 public record PeerPolicy(
     List<CidrBlock> trustedProxies,
     List<String> reservedHeaders,
-    Set<String> secretParameters, Map<Listener, String> listenerNames, Set<Listener> behindProxyProtocol) {
+    Set<String> secretParameters,
+    Map<Listener, String> listenerNames,
+    Set<Listener> behindProxyProtocol) {
   static final PeerPolicy NONE = new PeerPolicy(List.of(), List.of(), Set.of(), Map.of(), Set.of());
 
   public PeerPolicy {
@@ -38,15 +41,17 @@ public record PeerPolicy(
     Map<Listener, String> names = new LinkedHashMap<>(listenerNames);
     earlier.listenerNames.forEach(names::putIfAbsent);
     Set<Listener> proxied = new HashSet<>(behindProxyProtocol);
-    earlier.behindProxyProtocol.stream().filter(listener -> !listenerNames.containsKey(listener) ).forEach(proxied::add);
+    earlier.behindProxyProtocol.stream()
+        .filter(listener -> !listenerNames.containsKey(listener))
+        .forEach(proxied::add);
     return new PeerPolicy(trustedProxies, reservedHeaders, secretParameters, names, proxied);
   }
 
   Predicate<InetAddress> proxyHeaderSenders(Listener listener) {
- return behindProxyProtocol.contains(listener) ? this::trusts : peer -> false;
- }
+    return behindProxyProtocol.contains(listener) ? this::trusts : peer -> false;
+  }
 
- boolean trusts(InetAddress peer) {
+  boolean trusts(InetAddress peer) {
     return trustedProxies.stream().anyMatch(block -> block.contains(peer));
   }
 

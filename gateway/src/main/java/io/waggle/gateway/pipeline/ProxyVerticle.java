@@ -152,7 +152,8 @@ public final class ProxyVerticle extends VerticleBase {
     return new Clients.ListenerOptions(
         requireNonNull(found),
         found.tls() ? Optional.of(plane.routing().get().tlsOf(found)) : Optional.empty(),
-        plane.halfClosing().contains(found), plane.routing().get().peers().proxyHeaderSenders(found));
+        plane.halfClosing().contains(found),
+        plane.routing().get().peers().proxyHeaderSenders(found));
   }
 
   private final class RawErrors implements Clients.RawResponses {

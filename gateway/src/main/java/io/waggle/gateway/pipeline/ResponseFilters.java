@@ -35,9 +35,9 @@ final class ResponseFilters {
   void onHead(ResponseHead head) {
     for (RouteFilter filter : filters) {
       show(filter, head);
- }
- head.add(request.finalHeaders());
- }
+    }
+    head.add(request.finalHeaders());
+  }
 
   /** An error is the last resort, so a filter that fails on it is passed over. */
   void onError(ResponseHead head) {
@@ -49,8 +49,8 @@ final class ResponseFilters {
       }
     }
     head.add(request.finalHeaders());
- close();
- }
+    close();
+  }
 
   boolean transformsBody() {
     return !stages.isEmpty();

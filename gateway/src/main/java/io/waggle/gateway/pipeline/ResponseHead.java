@@ -1,5 +1,4 @@
 package io.waggle.gateway.pipeline;
-import java.util.Map;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
@@ -13,6 +12,7 @@ import io.waggle.gateway.transport.HopByHop;
 import io.waggle.gateway.transport.MemoryLedger;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** A response as one filter sees it, with what built-in filters need beyond a plugin. */
@@ -75,10 +75,10 @@ public final class ResponseHead implements FilterResponse {
   }
 
   void add(List<Map.Entry<String, String>> headers) {
- headers.forEach(header -> fields.add(header.getKey(), header.getValue()));
- }
+    headers.forEach(header -> fields.add(header.getKey(), header.getValue()));
+  }
 
- byte @Nullable [] errorBody() {
+  byte @Nullable [] errorBody() {
     return errorBody;
   }
 

@@ -1,8 +1,8 @@
 package io.waggle.gateway.pipeline;
-import io.waggle.gateway.extension.Decision;
-import java.util.function.Consumer;
 
+import io.waggle.gateway.extension.Decision;
 import io.waggle.gateway.extension.HttpFilter;
+import java.util.function.Consumer;
 
 /** A filter in a route's chain: what plugins implement, and a richer way to explain itself. */
 public interface RouteFilter extends HttpFilter {
@@ -22,10 +22,13 @@ public interface RouteFilter extends HttpFilter {
   /** Says what it would do with the request. It uses up nothing and calls nobody. */
   default void explain(ClientRequest request, ExplainReport report) {}
 
-/**
- * Judges a request with what the gateway's own filters may need.
- *
- * @param onAbandoned takes what to run if the client leaves before the decision
- */
-default Decision onRequest(ClientRequest request, ActionContext context, Consumer<Runnable> onAbandoned) { return onRequest(request); }
+  /**
+   * Judges a request with what the gateway's own filters may need.
+   *
+   * @param onAbandoned takes what to run if the client leaves before the decision
+   */
+  default Decision onRequest(
+      ClientRequest request, ActionContext context, Consumer<Runnable> onAbandoned) {
+    return onRequest(request);
+  }
 }

@@ -1,11 +1,11 @@
 package io.waggle.gateway.pipeline;
-import java.util.stream.Stream;
 
 import io.waggle.gateway.route.Route;
 import io.waggle.gateway.setting.Value;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /**
  * A compiled route: its filters in order, and its one action.
@@ -21,6 +21,8 @@ public record RoutePlan(
     Supplier<List<Value<?>>> settings) {
   /** Returns the ways in which it calls services, those of its action first. */
   public Stream<ActionPolicy.Upstream> upstreams() {
-    return Stream.concat(action.upstreams().stream(), filters.stream().flatMap(filter -> filter.upstreams().stream()));
+    return Stream.concat(
+        action.upstreams().stream(),
+        filters.stream().flatMap(filter -> filter.upstreams().stream()));
   }
 }

@@ -1,12 +1,13 @@
 package io.waggle.gateway.route;
-import io.netty.handler.codec.http.QueryStringDecoder;
-import java.util.stream.Stream;
-import java.util.Collection;
-import java.util.Arrays;
-import java.util.stream.Collectors;
-import io.waggle.gateway.setting.Value;
+
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import io.netty.handler.codec.http.QueryStringDecoder;
+import io.waggle.gateway.setting.Value;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Changes to a query that leave the rest of it as it was sent. */
 public final class Queries {
@@ -14,14 +15,26 @@ public final class Queries {
 
   /** Takes and returns a query with its question mark, or nothing. */
   public static String without(String query, Collection<String> names) {
-    String rest = pairsOf(query).filter(pair -> !names.contains(nameOf(pair))).collect(Collectors.joining("&"));
+    String rest =
+        pairsOf(query)
+            .filter(pair -> !names.contains(nameOf(pair)))
+            .collect(Collectors.joining("&"));
     return rest.isEmpty() ? "" : "?" + rest;
   }
 
   /** Hides the values of some parameters in a URL. */
   public static String masked(String url, Collection<String> names) {
     int mark = names.isEmpty() ? -1 : url.indexOf('?');
-    return mark < 0 ? url : url.substring(0, mark + 1) + pairsOf(url.substring(mark)).map(pair -> names.contains(nameOf(pair)) ? pair.split("=", 2)[0] + "=" + Value.MASK : pair).collect(Collectors.joining("&"));
+    return mark < 0
+        ? url
+        : url.substring(0, mark + 1)
+            + pairsOf(url.substring(mark))
+                .map(
+                    pair ->
+                        names.contains(nameOf(pair))
+                            ? pair.split("=", 2)[0] + "=" + Value.MASK
+                            : pair)
+                .collect(Collectors.joining("&"));
   }
 
   static String decode(String component) {

@@ -180,7 +180,11 @@ public class RouteRequest {
   }
 
   private static String firstIn(List<Condition.Equal> pairs, String name) {
-    return pairs.stream().filter(pair -> pair.name().equals(name)).map(Condition.Equal::value).findFirst().orElse("");
+    return pairs.stream()
+        .filter(pair -> pair.name().equals(name))
+        .map(Condition.Equal::value)
+        .findFirst()
+        .orElse("");
   }
 
   Client client() {
@@ -270,6 +274,4 @@ public class RouteRequest {
         ? value.substring(1, value.length() - 1)
         : value;
   }
-
-  
 }

@@ -1,8 +1,7 @@
 package io.waggle.gateway.runtime;
-import io.netty.channel.ChannelHandler;
-import java.util.Optional;
-import io.netty.buffer.ByteBufAllocator;
 
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.channel.ChannelHandler;
 import io.reactivex.rxjava3.core.Observable;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonArray;
@@ -24,6 +23,7 @@ import io.waggle.lb.event.Events;
 import io.waggle.lb.memory.MemoryBudget;
 import io.waggle.lb.source.SourceState;
 import java.util.List;
+import java.util.Optional;
 import java.util.SortedMap;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;

@@ -212,10 +212,10 @@ public final class Gateway implements AutoCloseable {
   }
 
   public boolean adminHasTls() {
- return live.config().adminTls().isPresent();
- }
+    return live.config().adminTls().isPresent();
+  }
 
- public TransportChoice transport() {
+  public TransportChoice transport() {
     return traffic.transport();
   }
 

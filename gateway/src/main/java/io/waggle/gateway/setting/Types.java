@@ -1,15 +1,15 @@
 package io.waggle.gateway.setting;
-import java.util.function.UnaryOperator;
-import java.util.Arrays;
 
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.document.Node;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -138,8 +138,13 @@ public final class Types {
   }
 
   /** Text that may hold several values with a separator between them. */
-  public static ValueType<List<String>> parsedList(String description, String separator, UnaryOperator<String> parser) {
-    return new ScalarType<>(description, text -> Arrays.stream(text.split(separator, -1)).map(String::strip).map(parser).toList(), values -> String.join(separator, values), text().jsonSchema());
+  public static ValueType<List<String>> parsedList(
+      String description, String separator, UnaryOperator<String> parser) {
+    return new ScalarType<>(
+        description,
+        text -> Arrays.stream(text.split(separator, -1)).map(String::strip).map(parser).toList(),
+        values -> String.join(separator, values),
+        text().jsonSchema());
   }
 
   public static <T> ValueType<List<T>> listOf(ValueType<T> item) {

@@ -1,4 +1,5 @@
 package io.waggle.gateway.template;
+
 import static java.util.Objects.requireNonNullElse;
 
 import io.waggle.gateway.pipeline.ClientRequest;
@@ -21,33 +22,42 @@ public record Variable(Spelling spelling, Function<ClientRequest, String> value)
   private static final Map<String, Variable> FIXED =
       Map.of(
           "request.scheme",
-              new Variable(Spelling.ORIGIN, request -> request.isSecure() ? "https" : "http"),
-          "request.host", new Variable(Spelling.ORIGIN, ClientRequest::host),
-          "request.method", new Variable(Spelling.TEXT, ClientRequest::method),
+          new Variable(Spelling.ORIGIN, request -> request.isSecure() ? "https" : "http"),
+          "request.host",
+          new Variable(Spelling.ORIGIN, ClientRequest::host),
+          "request.method",
+          new Variable(Spelling.TEXT, ClientRequest::method),
           "request.path",
-              new Variable(
-                  Spelling.PATH, request -> request.routable().target().split("\\?", 2)[0]),
-          "request.query", new Variable(Spelling.QUERY, ClientRequest::query),
-          "request.uri", new Variable(Spelling.PATH, request -> request.routable().target()),
-          "request.id", new Variable(Spelling.TEXT, ClientRequest::id),
-          "auth.caller", new Variable(Spelling.TEXT, request -> SegmentText.onTheWire(requireNonNullElse(request.caller(), ""))),
- "client.ip", new Variable(Spelling.TEXT, ClientRequest::clientAddress),
+          new Variable(Spelling.PATH, request -> request.routable().target().split("\\?", 2)[0]),
+          "request.query",
+          new Variable(Spelling.QUERY, ClientRequest::query),
+          "request.uri",
+          new Variable(Spelling.PATH, request -> request.routable().target()),
+          "request.id",
+          new Variable(Spelling.TEXT, ClientRequest::id),
+          "auth.caller",
+          new Variable(
+              Spelling.TEXT,
+              request -> SegmentText.onTheWire(requireNonNullElse(request.caller(), ""))),
+          "client.ip",
+          new Variable(Spelling.TEXT, ClientRequest::clientAddress),
           "client.cert.subject",
-              new Variable(
-                  Spelling.TEXT, request -> SegmentText.onTheWire(request.certificateSubject())));
+          new Variable(
+              Spelling.TEXT, request -> SegmentText.onTheWire(request.certificateSubject())));
 
   private static final Map<String, BiFunction<ClientRequest, String, String>> NAMED =
       Map.of(
           "request.header.",
-              (request, name) ->
-                  String.join(
-                      name.equalsIgnoreCase("cookie") ? "; " : ", ",
-                      request.routable().headers().getAll(name)),
-          "request.cookie.", (request, name) -> request.routable().cookie(name),
+          (request, name) ->
+              String.join(
+                  name.equalsIgnoreCase("cookie") ? "; " : ", ",
+                  request.routable().headers().getAll(name)),
+          "request.cookie.",
+          (request, name) -> request.routable().cookie(name),
           "request.param.",
-              (request, name) ->
-                  SegmentText.onTheWire(request.routable().parameter(name)),
- "auth.claim.", (request, name) -> SegmentText.onTheWire(request.claim(name)));
+          (request, name) -> SegmentText.onTheWire(request.routable().parameter(name)),
+          "auth.claim.",
+          (request, name) -> SegmentText.onTheWire(request.claim(name)));
 
   static final String CAPTURE = "path.";
 
@@ -101,6 +111,4 @@ public record Variable(Spelling spelling, Function<ClientRequest, String> value)
               : request.pattern().capturedOf(request.routable().path()).apply(number);
         });
   }
-
-  
 }

@@ -16,7 +16,8 @@ class AdminClientTest {
     JsonObject question = JsonObject.of("path", "http://[::1]:8080/", "clientIp", "::1");
     for (String scheme : new String[] {"", "http://"}) {
       assertThat(
-              AdminClient.explain(scheme + "[::1]:" + fixture.adminPort(), "", question).encode())
+              AdminClient.explain(scheme + "[::1]:" + fixture.adminPort(), "", "", question)
+                  .encode())
           .contains("i0");
     }
   }

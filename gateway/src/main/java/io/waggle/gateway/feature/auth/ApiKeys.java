@@ -1,11 +1,11 @@
 package io.waggle.gateway.feature.auth;
-import io.waggle.gateway.problem.ErrorCode;
-import io.waggle.gateway.pipeline.ClientRequest;
-import io.waggle.gateway.route.SegmentText;
-import static java.util.Objects.requireNonNullElse;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.Objects.requireNonNullElse;
 
+import io.waggle.gateway.pipeline.ClientRequest;
+import io.waggle.gateway.problem.ErrorCode;
+import io.waggle.gateway.route.SegmentText;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
@@ -20,7 +20,8 @@ import java.util.Set;
  * @param callersByDigest all callers, by {@link #digest}
  * @param allowed those who may pass
  */
-record ApiKeys(String header, String parameter, Map<String, String> callersByDigest, Set<String> allowed)
+record ApiKeys(
+    String header, String parameter, Map<String, String> callersByDigest, Set<String> allowed)
     implements Authenticator {
 
   /** Returns the digest of a key whose chars are its bytes. */
@@ -36,7 +37,10 @@ record ApiKeys(String header, String parameter, Map<String, String> callersByDig
   @Override
   public AuthResult identify(ClientRequest request) {
     String key = requireNonNullElse(request.header(header), "");
-    key = key.isEmpty() && !parameter.isEmpty() ? SegmentText.onTheWire(request.routable().parameter(parameter)) : key;
+    key =
+        key.isEmpty() && !parameter.isEmpty()
+            ? SegmentText.onTheWire(request.routable().parameter(parameter))
+            : key;
     if (key.isEmpty()) {
       return new AuthResult.Absent("The request has no API key.");
     }
@@ -44,7 +48,9 @@ record ApiKeys(String header, String parameter, Map<String, String> callersByDig
     if (caller == null) {
       return new AuthResult.Unknown("The API key is not known.");
     }
-    return allowed.contains(caller) ? AuthResult.Known.named(caller) : new AuthResult.Forbidden(caller, ErrorCode.FORBIDDEN.error().detail());
+    return allowed.contains(caller)
+        ? AuthResult.Known.named(caller)
+        : new AuthResult.Forbidden(caller, ErrorCode.FORBIDDEN.error().detail());
   }
 
   @Override
@@ -63,7 +69,8 @@ record ApiKeys(String header, String parameter, Map<String, String> callersByDig
   /** Whether this lets in every request that {@code other}, of the same configuration, does. */
   boolean covers(ApiKeys other) {
     // Routes for all callers share one set, which equals settles at once.
-    return header.equals(other.header) && (other.parameter.isEmpty() || parameter.equals(other.parameter))
+    return header.equals(other.header)
+        && (other.parameter.isEmpty() || parameter.equals(other.parameter))
         && (allowed.equals(other.allowed) || allowed.containsAll(other.allowed));
   }
 

@@ -1,15 +1,15 @@
 package io.waggle.gateway.feature.auth;
-import io.waggle.gateway.setting.Types;
-import io.waggle.gateway.setting.Values;
-import io.waggle.gateway.config.RouteSettings;
 
 import io.waggle.gateway.config.Compilation;
 import io.waggle.gateway.config.Feature;
 import io.waggle.gateway.config.FilterReader;
 import io.waggle.gateway.config.GatewayConfig;
+import io.waggle.gateway.config.RouteSettings;
 import io.waggle.gateway.config.RunningFeature;
 import io.waggle.gateway.pipeline.LiveState;
 import io.waggle.gateway.setting.Setting;
+import io.waggle.gateway.setting.Types;
+import io.waggle.gateway.setting.Values;
 import io.waggle.lb.connect.Fetcher;
 import java.util.List;
 import java.util.Optional;
@@ -18,10 +18,24 @@ import java.util.stream.Stream;
 /** A route's {@code auth}, and the {@code callers}. */
 public final class AuthFeature implements Feature {
   private static final List<Setting<Boolean>> HEADINGS =
-      List.of(Setting.heading("auth"), Setting.heading("auth.jwt"), Setting.heading("auth.jwt.require"), Setting.heading("auth.basic"));
+      List.of(
+          Setting.heading("auth"),
+          Setting.heading("auth.jwt"),
+          Setting.heading("auth.jwt.require"),
+          Setting.heading("auth.basic"));
 
-  private static final Setting<Boolean> OPTIONAL = Setting.of("auth.optional", Types.bool(), false, "A request without credentials passes, with no caller. Bad ones are still refused.");
-  private static final Setting<Boolean> STRIP = Setting.of("auth.stripCredentials", Types.bool(), false, "Keeps the key, password or token from the instance.");
+  private static final Setting<Boolean> OPTIONAL =
+      Setting.of(
+          "auth.optional",
+          Types.bool(),
+          false,
+          "A request without credentials passes, with no caller. Bad ones are still refused.");
+  private static final Setting<Boolean> STRIP =
+      Setting.of(
+          "auth.stripCredentials",
+          Types.bool(),
+          false,
+          "Keeps the key, password or token from the instance.");
 
   @Override
   public List<KeyGroup> keys() {
@@ -30,7 +44,10 @@ public final class AuthFeature implements Feature {
 
   @Override
   public List<Setting<?>> routeKeys() {
-    return Stream.of(HEADINGS, AuthSettings.OF_ROUTES, BasicSettings.OF_ROUTES, List.of(OPTIONAL, STRIP)).<Setting<?>>flatMap(List::stream).toList();
+    return Stream.of(
+            HEADINGS, AuthSettings.OF_ROUTES, BasicSettings.OF_ROUTES, List.of(OPTIONAL, STRIP))
+        .<Setting<?>>flatMap(List::stream)
+        .toList();
   }
 
   @Override
@@ -43,33 +60,56 @@ public final class AuthFeature implements Feature {
     AuthSettings settings =
         new AuthSettings(compilation.file(), compilation.tls(), compilation.problems());
     BasicSettings basic = new BasicSettings(compilation);
- compilation.reserveHeader(AuthResult.CALLER_HEADER);
+    compilation.reserveHeader(AuthResult.CALLER_HEADER);
     compilation.add(
         FilterReader.class,
         (route, id) -> {
           HEADINGS.forEach(heading -> route.refuseEmpty(heading, compilation.problems()));
-          AuthPolicy policy = new AuthPolicy(settings.apiKeysOf(route), settings.jwtOf(route), basic.read(route), route.get(OPTIONAL), route.get(STRIP));
-      if (policy.apiKeys().isEmpty() && policy.jwt().isEmpty() && policy.basic().isEmpty()) {
-        if (!route.setsAny(BasicSettings.OF_ROUTES)) {
-          refuseAlone(route, compilation);
-        }
+          AuthPolicy policy =
+              new AuthPolicy(
+                  settings.apiKeysOf(route),
+                  settings.jwtOf(route),
+                  basic.read(route),
+                  route.get(OPTIONAL),
+                  route.get(STRIP));
+          if (policy.apiKeys().isEmpty() && policy.jwt().isEmpty() && policy.basic().isEmpty()) {
+            if (!route.setsAny(BasicSettings.OF_ROUTES)) {
+              refuseAlone(route, compilation);
+            }
             return List.of();
           }
           policy
               .jwt()
               .ifPresent(jwt -> jwt.claimsToHeaders().values().forEach(compilation::reserveHeader));
-          Stream.concat(policy.jwt().map(jwt -> jwt.places().parameter()).stream(), policy.apiKeys().map(ApiKeys::parameter).stream()).filter(name -> !name.isEmpty()).forEach(compilation::maskParameter);
-      return List.of(policy);
-    });
+          Stream.concat(
+                  policy.jwt().map(jwt -> jwt.places().parameter()).stream(),
+                  policy.apiKeys().map(ApiKeys::parameter).stream())
+              .filter(name -> !name.isEmpty())
+              .forEach(compilation::maskParameter);
+          return List.of(policy);
+        });
   }
 
   /** Whoever writes these under {@code auth} expects a guard. */
   private static void refuseAlone(Values route, Compilation compilation) {
-    if (route.all().stream().anyMatch(value -> value.setting().toString().startsWith("auth.forward."))) {
-      RouteSettings.warnOfIdle(route, List.of(OPTIONAL), "without auth.apiKey, auth.jwt or auth.basic", compilation.problems());
+    if (route.all().stream()
+        .anyMatch(value -> value.setting().toString().startsWith("auth.forward."))) {
+      RouteSettings.warnOfIdle(
+          route,
+          List.of(OPTIONAL),
+          "without auth.apiKey, auth.jwt or auth.basic",
+          compilation.problems());
       return;
     }
-    Stream.of(OPTIONAL, STRIP).flatMap(key -> route.find(key).stream()).filter(value -> !RouteSettings.isInherited(value)).forEach(value -> value.error(compilation.problems(), "the route asks for no credentials; add auth.apiKey, auth.jwt or auth.basic, or remove this"));
+    Stream.of(OPTIONAL, STRIP)
+        .flatMap(key -> route.find(key).stream())
+        .filter(value -> !RouteSettings.isInherited(value))
+        .forEach(
+            value ->
+                value.error(
+                    compilation.problems(),
+                    "the route asks for no credentials; add auth.apiKey, auth.jwt or auth.basic, or"
+                        + " remove this"));
   }
 
   /** Whether the instance is not to see a route's credentials. */
@@ -81,11 +121,12 @@ public final class AuthFeature implements Feature {
   public Optional<RunningFeature> start(RunningFeature.Context context) {
     KeySetFetcher fetcher = new KeySetFetcher(new Fetcher(context.vertx(), context.ticker()));
     PasswordChecker passwords = new PasswordChecker(context.ticker());
- return Optional.of(new RunningFeature() {
+    return Optional.of(
+        new RunningFeature() {
           @Override
           public void activate(GatewayConfig next, LiveState state) {
             state.offer(KeySetFetcher.class, fetcher);
- state.offer(PasswordChecker.class, passwords);
+            state.offer(PasswordChecker.class, passwords);
           }
         });
   }

@@ -1,23 +1,25 @@
 package io.waggle.gateway.feature.auth;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import io.waggle.gateway.problem.ErrorCode;
-import io.vertx.core.Future;
-import java.util.stream.Collectors;
-import java.util.ArrayList;
+
 import static java.util.Objects.requireNonNull;
 
+import io.vertx.core.Future;
 import io.vertx.core.json.JsonObject;
 import io.waggle.gateway.extension.Decision;
 import io.waggle.gateway.extension.FilterRequest;
 import io.waggle.gateway.pipeline.ClientRequest;
 import io.waggle.gateway.pipeline.ExplainReport;
 import io.waggle.gateway.pipeline.RouteFilter;
+import io.waggle.gateway.problem.ErrorCode;
 import io.waggle.gateway.problem.GatewayError;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** Lets in the callers that a route's {@code auth} knows and allows. */
-record AuthFilter(List<Authenticator> kinds, boolean optional, boolean strip) implements RouteFilter {
+record AuthFilter(List<Authenticator> kinds, boolean optional, boolean strip)
+    implements RouteFilter {
   @Override
   public Decision onRequest(FilterRequest filtered) {
     ClientRequest request = ClientRequest.of(filtered);
@@ -26,15 +28,25 @@ record AuthFilter(List<Authenticator> kinds, boolean optional, boolean strip) im
 
   @Override
   public void explain(ClientRequest request, ExplainReport report) {
-    report.addFilter("auth", (optional ? "takes nothing, or " : "needs ") + kinds.stream().map(Authenticator::description).collect(Collectors.joining("; or ")) + (strip ? "; strips them" : ""));
+    report.addFilter(
+        "auth",
+        (optional ? "takes nothing, or " : "needs ")
+            + kinds.stream().map(Authenticator::description).collect(Collectors.joining("; or "))
+            + (strip ? "; strips them" : ""));
     AuthResult found = identify(request);
-    AuthResult result = found instanceof AuthResult.Undecided undecided ? undecided.withoutIt() : found;
+    AuthResult result =
+        found instanceof AuthResult.Undecided undecided ? undecided.withoutIt() : found;
     GatewayError refusal = result == null ? null : admit(request, result);
     JsonObject auth = report.auth();
     if (result instanceof AuthResult.Known || result instanceof AuthResult.Forbidden) {
-      auth.put("caller", result instanceof AuthResult.Forbidden forbidden ? forbidden.caller() : request.caller());
+      auth.put(
+          "caller",
+          result instanceof AuthResult.Forbidden forbidden ? forbidden.caller() : request.caller());
     }
-    String reason = found instanceof AuthResult.Undecided undecided ? undecided.note() : refusal == null ? "" : refusal.detail();
+    String reason =
+        found instanceof AuthResult.Undecided undecided
+            ? undecided.note()
+            : refusal == null ? "" : refusal.detail();
     if (!reason.isEmpty()) {
       auth.put("reason", reason);
     }
@@ -54,7 +66,9 @@ record AuthFilter(List<Authenticator> kinds, boolean optional, boolean strip) im
   private Decision decide(ClientRequest request, AuthResult result) {
     if (result instanceof AuthResult.Undecided undecided) {
       Future<AuthResult> later = undecided.later().get();
- return later.succeeded() ? decide(request, later.result()) : Decision.later(later.map(decided -> decide(request, decided)).toCompletionStage());
+      return later.succeeded()
+          ? decide(request, later.result())
+          : Decision.later(later.map(decided -> decide(request, decided)).toCompletionStage());
     }
     GatewayError refusal = admit(request, result);
     return refusal == null ? Decision.proceed() : refusal.toDecision();
@@ -66,7 +80,9 @@ record AuthFilter(List<Authenticator> kinds, boolean optional, boolean strip) im
       return ErrorCode.FORBIDDEN.error(forbidden.reason());
     }
     if (result instanceof AuthResult.Unavailable unavailable) {
-      return ErrorCode.AUTH_UNAVAILABLE.error(unavailable.reason()).withHeader("Retry-After", String.valueOf(KeySet.PAUSE_SECONDS));
+      return ErrorCode.AUTH_UNAVAILABLE
+          .error(unavailable.reason())
+          .withHeader("Retry-After", String.valueOf(KeySet.PAUSE_SECONDS));
     }
     if (result instanceof AuthResult.Unknown unknown) {
       return unauthorized(unknown.reason());
@@ -81,17 +97,21 @@ record AuthFilter(List<Authenticator> kinds, boolean optional, boolean strip) im
       request.authenticate(known.caller(), known.headers());
       request.setClaims(known.claims()::text);
     } else {
- request.markAnonymous();
- }
+      request.markAnonymous();
+    }
     return null;
   }
 
   /** Basic has a line of its own, since browsers read only the first challenge of each. */
   private GatewayError unauthorized(String reason) {
-    Map<Boolean, List<Authenticator>> byBasic = kinds.stream().collect(Collectors.partitioningBy(BasicAuthenticator.class::isInstance));
+    Map<Boolean, List<Authenticator>> byBasic =
+        kinds.stream().collect(Collectors.partitioningBy(BasicAuthenticator.class::isInstance));
     List<Map.Entry<String, String>> headers = new ArrayList<>();
     for (boolean basic : new boolean[] {true, false}) {
-      requireNonNull(byBasic.get(basic)).stream().map(Authenticator::challenge).reduce((first, second) -> second + ", " + first).ifPresent(line -> headers.add(Map.entry("WWW-Authenticate", line)));
+      requireNonNull(byBasic.get(basic)).stream()
+          .map(Authenticator::challenge)
+          .reduce((first, second) -> second + ", " + first)
+          .ifPresent(line -> headers.add(Map.entry("WWW-Authenticate", line)));
     }
     return new GatewayError(ErrorCode.UNAUTHORIZED, 401, reason, headers);
   }

@@ -1,6 +1,4 @@
 package io.waggle.gateway.feature.auth;
-import java.util.List;
-import java.util.ArrayList;
 
 import io.vertx.core.Future;
 import io.vertx.core.buffer.Buffer;
@@ -9,6 +7,8 @@ import io.waggle.gateway.pipeline.LiveState;
 import io.waggle.gateway.pipeline.RouteFilter;
 import io.waggle.gateway.route.AccessRule;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
@@ -18,14 +18,35 @@ import java.util.function.Function;
  *
  * @param optional whether a request that has none passes
  */
-record AuthPolicy(Optional<ApiKeys> apiKeys, Optional<JwtPolicy> jwt, Optional<Passwords> basic, boolean optional, boolean strip) implements FilterPolicy, AccessRule {
+record AuthPolicy(
+    Optional<ApiKeys> apiKeys,
+    Optional<JwtPolicy> jwt,
+    Optional<Passwords> basic,
+    boolean optional,
+    boolean strip)
+    implements FilterPolicy, AccessRule {
   @Override
   public RouteFilter activate(LiveState state) {
-    Function<KeySource.Published, Future<Buffer>> fetch = state.find(KeySetFetcher.class).<Function<KeySource.Published, Future<Buffer>>>map(fetcher -> fetcher::fetch).orElse(source -> Future.failedFuture("offline"));
+    Function<KeySource.Published, Future<Buffer>> fetch =
+        state
+            .find(KeySetFetcher.class)
+            .<Function<KeySource.Published, Future<Buffer>>>map(fetcher -> fetcher::fetch)
+            .orElse(source -> Future.failedFuture("offline"));
     List<Authenticator> kinds = new ArrayList<>();
     apiKeys.ifPresent(kinds::add);
-    basic.ifPresent(passwords -> kinds.add(new BasicAuthenticator(passwords, state.find(PasswordChecker.class).orElse(null))));
-    jwt.ifPresent(policy -> kinds.add(new JwtAuthenticator(policy, source -> state.keep(KeySet.class, source, () -> new KeySet(source, fetch, state.ticker())), Instant::now)));
+    basic.ifPresent(
+        passwords ->
+            kinds.add(
+                new BasicAuthenticator(passwords, state.find(PasswordChecker.class).orElse(null))));
+    jwt.ifPresent(
+        policy ->
+            kinds.add(
+                new JwtAuthenticator(
+                    policy,
+                    source ->
+                        state.keep(
+                            KeySet.class, source, () -> new KeySet(source, fetch, state.ticker())),
+                    Instant::now)));
     return new AuthFilter(kinds, optional, strip);
   }
 
@@ -37,7 +58,10 @@ record AuthPolicy(Optional<ApiKeys> apiKeys, Optional<JwtPolicy> jwt, Optional<P
 
   @Override
   public boolean admitsAllThat(AccessRule rule) {
-    return rule instanceof AuthPolicy other && covers(apiKeys, other.apiKeys, ApiKeys::covers) && covers(jwt, other.jwt, JwtPolicy::covers) && covers(basic, other.basic, (ours, theirs) -> ours.file().equals(theirs.file()));
+    return rule instanceof AuthPolicy other
+        && covers(apiKeys, other.apiKeys, ApiKeys::covers)
+        && covers(jwt, other.jwt, JwtPolicy::covers)
+        && covers(basic, other.basic, (ours, theirs) -> ours.file().equals(theirs.file()));
   }
 
   private static <T> boolean covers(Optional<T> ours, Optional<T> theirs, BiPredicate<T, T> test) {

@@ -1,9 +1,9 @@
 package io.waggle.gateway.feature.auth;
-import org.jspecify.annotations.Nullable;
 
 import io.vertx.core.Future;
 import java.util.Map;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** What came of looking at one kind of credentials. */
 sealed interface AuthResult {
@@ -40,7 +40,8 @@ sealed interface AuthResult {
    * @param withoutIt what {@code explain} goes by, or null if nothing can be told
    * @param note what {@code explain} says
    */
-  record Undecided(Supplier<Future<AuthResult>> later, @Nullable AuthResult withoutIt, String note) implements AuthResult {}
+  record Undecided(Supplier<Future<AuthResult>> later, @Nullable AuthResult withoutIt, String note)
+      implements AuthResult {}
 
   /** Of two results, returns the one that got further. Among equals that is the second. */
   static AuthResult better(AuthResult first, AuthResult second) {
@@ -48,16 +49,24 @@ sealed interface AuthResult {
       return first instanceof Known ? first : second;
     }
     if (first instanceof Undecided waiting) {
-      return new Undecided(() -> waiting.later().get().compose(result -> decided(better(result, second))), preview(waiting, second), waiting.note());
+      return new Undecided(
+          () -> waiting.later().get().compose(result -> decided(better(result, second))),
+          preview(waiting, second),
+          waiting.note());
     }
     if (second instanceof Undecided waiting) {
-      return new Undecided(() -> waiting.later().get().map(result -> better(first, result)), preview(first, waiting), waiting.note());
+      return new Undecided(
+          () -> waiting.later().get().map(result -> better(first, result)),
+          preview(first, waiting),
+          waiting.note());
     }
     return rankOf(first) > rankOf(second) ? first : second;
   }
 
   private static Future<AuthResult> decided(AuthResult result) {
-    return result instanceof Undecided waiting ? waiting.later().get() : Future.succeededFuture(result);
+    return result instanceof Undecided waiting
+        ? waiting.later().get()
+        : Future.succeededFuture(result);
   }
 
   private static @Nullable AuthResult preview(AuthResult first, AuthResult second) {
@@ -67,6 +76,8 @@ sealed interface AuthResult {
   }
 
   private static int rankOf(AuthResult result) {
-    return result instanceof Absent ? 0 : result instanceof Unknown ? 1 : result instanceof Forbidden ? 2 : 3;
+    return result instanceof Absent
+        ? 0
+        : result instanceof Unknown ? 1 : result instanceof Forbidden ? 2 : 3;
   }
 }

@@ -1,7 +1,4 @@
 package io.waggle.gateway.feature.auth;
-import java.util.Base64;
-import io.waggle.gateway.transport.HeaderSyntax;
-import java.util.TreeMap;
 
 import static io.waggle.gateway.setting.Setting.Trait.SECRET;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
@@ -18,14 +15,17 @@ import io.waggle.gateway.setting.Units;
 import io.waggle.gateway.setting.Value;
 import io.waggle.gateway.setting.ValueType;
 import io.waggle.gateway.setting.Values;
+import io.waggle.gateway.transport.HeaderSyntax;
 import io.waggle.gateway.transport.HopByHop;
 import java.net.URI;
 import java.time.Duration;
+import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /** A route's keys under {@code auth}, and the {@code callers}. */
@@ -50,15 +50,21 @@ final class AuthSettings {
           "auth.apiKey.callers",
           Types.nonEmptyListOf(Types.name()),
           "Who may call; other callers get 403. Default: all under `callers`.");
-  private static final Setting<String> API_KEY_QUERY = Setting.unset("auth.apiKey.query", Types.name(), "A query parameter in which the key may be too. Logs mask it.", Setting.Trait.SWITCHABLE);
- private static final Setting<URI> JWKS_URL =
+  private static final Setting<String> API_KEY_QUERY =
+      Setting.unset(
+          "auth.apiKey.query",
+          Types.name(),
+          "A query parameter in which the key may be too. Logs mask it.",
+          Setting.Trait.SWITCHABLE);
+  private static final Setting<URI> JWKS_URL =
       Setting.unset("auth.jwt.jwksUrl", HttpTypes.URL, "Where the issuer publishes its keys.")
           .asAlternative(PublicKeySettings.CHOICE, "jwksUrl");
   private static final Setting<FilePath> CA =
       Setting.unset(
               "auth.jwt.ca",
               Types.path(),
-              "PEM: the certificates to trust for `jwksUrl` or discovery, in place of Java's own list.")
+              "PEM: the certificates to trust for `jwksUrl` or discovery, in place of Java's own"
+                  + " list.")
           .asAlternative(PublicKeySettings.CHOICE, "jwksUrl");
   private static final Setting<String> JWT_SECRET =
       Setting.unset(
@@ -67,13 +73,43 @@ final class AuthSettings {
               "Or a shared secret, for HS256, HS384 and HS512: at least 32, 48 or 64 bytes.",
               SECRET)
           .asAlternative(PublicKeySettings.CHOICE, "secret");
-  private static final Setting<String> SECRET_BASE64 = Setting.unset("auth.jwt.secretBase64", Types.parsed("base64", text -> Types.require(fromBase64(text).length > 0, text)), "Or that secret in base64, as JHipster and jjwt keep it.", SECRET).asAlternative(PublicKeySettings.CHOICE, "secretBase64");
-  private static final Setting<List<String>> REQUIRE = Setting.unset("auth.jwt.require.<claim>", Types.oneOrMore(Types.name()), "The claim must have one of these values; else 403. Dots lead into nested claims. `scope` and `scp` are split at spaces.");
-  private static final Setting<String> TOKEN_HEADER = Setting.unset("auth.jwt.header", HttpTypes.HEADER_NAME, "A header in which the token may be, beside `Authorization`.", Setting.Trait.SWITCHABLE);
-  private static final Setting<String> TOKEN_COOKIE = Setting.unset("auth.jwt.cookie", Types.parsed("a cookie's name", text -> Types.require(HeaderSyntax.isToken(text), text)), "Or a cookie.", Setting.Trait.SWITCHABLE);
-  private static final Setting<String> TOKEN_QUERY = Setting.unset("auth.jwt.query", Types.name(), "Or a query parameter. Logs mask it.", Setting.Trait.SWITCHABLE);
+  private static final Setting<String> SECRET_BASE64 =
+      Setting.unset(
+              "auth.jwt.secretBase64",
+              Types.parsed("base64", text -> Types.require(fromBase64(text).length > 0, text)),
+              "Or that secret in base64, as JHipster and jjwt keep it.",
+              SECRET)
+          .asAlternative(PublicKeySettings.CHOICE, "secretBase64");
+  private static final Setting<List<String>> REQUIRE =
+      Setting.unset(
+          "auth.jwt.require.<claim>",
+          Types.oneOrMore(Types.name()),
+          "The claim must have one of these values; else 403. Dots lead into nested claims. `scope`"
+              + " and `scp` are split at spaces.");
+  private static final Setting<String> TOKEN_HEADER =
+      Setting.unset(
+          "auth.jwt.header",
+          HttpTypes.HEADER_NAME,
+          "A header in which the token may be, beside `Authorization`.",
+          Setting.Trait.SWITCHABLE);
+  private static final Setting<String> TOKEN_COOKIE =
+      Setting.unset(
+          "auth.jwt.cookie",
+          Types.parsed("a cookie's name", text -> Types.require(HeaderSyntax.isToken(text), text)),
+          "Or a cookie.",
+          Setting.Trait.SWITCHABLE);
+  private static final Setting<String> TOKEN_QUERY =
+      Setting.unset(
+          "auth.jwt.query",
+          Types.name(),
+          "Or a query parameter. Logs mask it.",
+          Setting.Trait.SWITCHABLE);
   private static final Setting<String> ISSUER =
-      Setting.unset("auth.jwt.issuer", Types.name(), "What `iss` must be. With no key given, the keys are found from it by OpenID Connect discovery.");
+      Setting.unset(
+          "auth.jwt.issuer",
+          Types.name(),
+          "What `iss` must be. With no key given, the keys are found from it by OpenID Connect"
+              + " discovery.");
   private static final Setting<List<String>> AUDIENCE =
       Setting.unset(
           "auth.jwt.audience",
@@ -97,7 +133,17 @@ final class AuthSettings {
       Stream.<List<Setting<?>>>of(
               List.of(JWKS_URL, CA),
               PublicKeySettings.OF_ROUTES,
-              List.of(JWT_SECRET, SECRET_BASE64, ISSUER, AUDIENCE, LEEWAY, CLAIMS, REQUIRE, TOKEN_HEADER, TOKEN_COOKIE, TOKEN_QUERY))
+              List.of(
+                  JWT_SECRET,
+                  SECRET_BASE64,
+                  ISSUER,
+                  AUDIENCE,
+                  LEEWAY,
+                  CLAIMS,
+                  REQUIRE,
+                  TOKEN_HEADER,
+                  TOKEN_COOKIE,
+                  TOKEN_QUERY))
           .flatMap(List::stream)
           .toList();
   static final List<Setting<?>> OF_ROUTES =
@@ -144,7 +190,8 @@ final class AuthSettings {
     }
     Optional<Value<List<String>>> allowed = route.find(API_KEY_CALLERS);
     if (allowed.isEmpty()) {
-      return new ApiKeys(route.get(API_KEY_HEADER), route.orElse(API_KEY_QUERY, ""), callersByDigest, callers);
+      return new ApiKeys(
+          route.get(API_KEY_HEADER), route.orElse(API_KEY_QUERY, ""), callersByDigest, callers);
     }
     allowed.get().value().stream()
         .filter(name -> !callers.contains(name))
@@ -156,7 +203,10 @@ final class AuthSettings {
                         problems,
                         "there is no caller " + Problem.quote(name) + "; add it under callers"));
     return new ApiKeys(
-        route.get(API_KEY_HEADER), route.orElse(API_KEY_QUERY, ""), callersByDigest, Set.copyOf(allowed.get().value()));
+        route.get(API_KEY_HEADER),
+        route.orElse(API_KEY_QUERY, ""),
+        callersByDigest,
+        Set.copyOf(allowed.get().value()));
   }
 
   private JwtPolicy jwt(Values route) {
@@ -168,22 +218,37 @@ final class AuthSettings {
         .forEach(
             header -> header.error(problems, "this header is the gateway's own; choose another"));
     Map<String, Set<String>> required = new TreeMap<>();
- route.asMap(REQUIRE).forEach((claim, values) -> required.put(claim, Set.copyOf(values)));
- return new JwtPolicy(
+    route.asMap(REQUIRE).forEach((claim, values) -> required.put(claim, Set.copyOf(values)));
+    return new JwtPolicy(
         keys(route),
         route.orElse(ISSUER, ""),
         route.orElse(AUDIENCE, List.of()),
         Duration.ofSeconds(route.get(LEEWAY)),
-        route.asMap(CLAIMS), required, new TokenPlaces(route.orElse(TOKEN_HEADER, ""), route.orElse(TOKEN_COOKIE, ""), route.orElse(TOKEN_QUERY, "")));
+        route.asMap(CLAIMS),
+        required,
+        new TokenPlaces(
+            route.orElse(TOKEN_HEADER, ""),
+            route.orElse(TOKEN_COOKIE, ""),
+            route.orElse(TOKEN_QUERY, "")));
   }
 
   private KeySource keys(Values route) {
-    long sources = Stream.<Setting<?>>concat(Stream.of(JWKS_URL, JWT_SECRET, SECRET_BASE64), PublicKeySettings.OF_ROUTES.stream()).filter(source -> route.setsAny(List.of(source))).count();
+    long sources =
+        Stream.<Setting<?>>concat(
+                Stream.of(JWKS_URL, JWT_SECRET, SECRET_BASE64),
+                PublicKeySettings.OF_ROUTES.stream())
+            .filter(source -> route.setsAny(List.of(source)))
+            .count();
     if (sources == 0 && route.find(ISSUER).isPresent()) {
-      return discovered(route.find(ISSUER).orElseThrow(), route.find(CA).map(this::authority).orElse(""));
+      return discovered(
+          route.find(ISSUER).orElseThrow(), route.find(CA).map(this::authority).orElse(""));
     }
     if (sources != 1) {
-      problems.error(route.origin(), route.place() + ".auth.jwt", "expected exactly one of jwksUrl, publicKey and secret or secretBase64; or an issuer to find the keys from");
+      problems.error(
+          route.origin(),
+          route.place() + ".auth.jwt",
+          "expected exactly one of jwksUrl, publicKey and secret or secretBase64; or an issuer to"
+              + " find the keys from");
     }
     if (route.setsAny(List.of(JWKS_URL))) {
       String ca = route.find(CA).map(this::authority).orElse("");
@@ -197,7 +262,10 @@ final class AuthSettings {
         .ifPresent(ca -> ca.error(problems, "this is for jwksUrl; add that, or remove this"));
     return route
         .find(JWT_SECRET)
-        .map(secret -> shared(secret.value().getBytes(UTF_8), secret)).or(() -> route.find(SECRET_BASE64).map(secret -> shared(fromBase64(secret.value()), secret)))
+        .map(secret -> shared(secret.value().getBytes(UTF_8), secret))
+        .or(
+            () ->
+                route.find(SECRET_BASE64).map(secret -> shared(fromBase64(secret.value()), secret)))
         .or(() -> publicKeys.read(route))
         .orElse(SigningKeys.NONE);
   }
@@ -205,21 +273,36 @@ final class AuthSettings {
   private KeySource discovered(Value<String> issuer, String ca) {
     try {
       Types.require(!issuer.value().contains("?"), issuer);
-      return new KeySource.Published(Types.parse(HttpTypes.URL, issuer.value().replaceFirst("/$", "") + "/.well-known/openid-configuration"), ca, issuer.value());
+      return new KeySource.Published(
+          Types.parse(
+              HttpTypes.URL,
+              issuer.value().replaceFirst("/$", "") + "/.well-known/openid-configuration"),
+          ca,
+          issuer.value());
     } catch (IllegalArgumentException noUrl) {
-      issuer.error(problems, "expected exactly one of jwksUrl, publicKey and secret beside this, or an issuer that is an http:// or https:// URL to find the keys from");
+      issuer.error(
+          problems,
+          "expected exactly one of jwksUrl, publicKey and secret beside this, or an issuer that is"
+              + " an http:// or https:// URL to find the keys from");
       return SigningKeys.NONE;
     }
   }
 
   private SigningKeys shared(byte[] secret, Value<String> written) {
-    return SharedSecret.of(secret, written.origin() + ": " + written.key(), warning -> written.warn(problems, warning));
+    return SharedSecret.of(
+        secret,
+        written.origin() + ": " + written.key(),
+        warning -> written.warn(problems, warning));
   }
 
-  /** Takes both alphabets, and the line breaks that openssl adds. The error does not quote the secret. */
+  /**
+   * Takes both alphabets, and the line breaks that openssl adds. The error does not quote the
+   * secret.
+   */
   private static byte[] fromBase64(String text) {
     try {
-      return Base64.getDecoder().decode(text.replaceAll("\\s", "").replace('-', '+').replace('_', '/'));
+      return Base64.getDecoder()
+          .decode(text.replaceAll("\\s", "").replace('-', '+').replace('_', '/'));
     } catch (IllegalArgumentException malformed) {
       return new byte[0];
     }

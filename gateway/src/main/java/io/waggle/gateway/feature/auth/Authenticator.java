@@ -1,10 +1,11 @@
 package io.waggle.gateway.feature.auth;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import io.waggle.gateway.extension.Headers;
-import io.waggle.gateway.pipeline.ClientRequest;
+
 import static java.util.Objects.requireNonNull;
 
+import io.waggle.gateway.extension.Headers;
+import io.waggle.gateway.pipeline.ClientRequest;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Checks one kind of credentials. It never blocks, and changes nothing. */
 interface Authenticator {
@@ -24,12 +25,17 @@ interface Authenticator {
     Headers headers = request.upstreamHeaders();
     List<String> lines = headers.getAll("authorization");
     headers.remove("authorization");
-    lines.stream().filter(line -> credentialsOf(line, scheme) == null).forEach(line -> headers.add("Authorization", line));
+    lines.stream()
+        .filter(line -> credentialsOf(line, scheme) == null)
+        .forEach(line -> headers.add("Authorization", line));
   }
 
   /** Returns what follows the scheme in an Authorization line, or null if it has another. */
   static @Nullable String credentialsOf(@Nullable String line, String scheme) {
-    boolean fits = line != null && line.regionMatches(true, 0, scheme, 0, scheme.length()) && (line.length() == scheme.length() || line.charAt(scheme.length()) <= ' ');
+    boolean fits =
+        line != null
+            && line.regionMatches(true, 0, scheme, 0, scheme.length())
+            && (line.length() == scheme.length() || line.charAt(scheme.length()) <= ' ');
     return fits ? requireNonNull(line).substring(scheme.length()).trim() : null;
   }
 }

@@ -1,13 +1,13 @@
 package io.waggle.gateway.feature.auth;
-import org.jspecify.annotations.Nullable;
-import java.util.stream.Stream;
-import java.util.Arrays;
-import java.util.stream.Collectors;
-import java.util.Objects;
-import java.util.Set;
+
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
-
+import java.util.Arrays;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The claims of a verified token. */
 record Claims(JsonObject json) {
@@ -26,18 +26,32 @@ record Claims(JsonObject json) {
 
   boolean hasAnyOf(String name, Set<String> wanted) {
     Object claim = find(json, name);
-    return !(claim instanceof JsonObject) && valuesOf(claim).flatMap(value -> SPACE_SEPARATED.contains(name) ? Arrays.stream(value.split(" +")) : Stream.of(value)).anyMatch(wanted::contains);
+    return !(claim instanceof JsonObject)
+        && valuesOf(claim)
+            .flatMap(
+                value ->
+                    SPACE_SEPARATED.contains(name)
+                        ? Arrays.stream(value.split(" +"))
+                        : Stream.of(value))
+            .anyMatch(wanted::contains);
   }
 
   private static Stream<String> valuesOf(@Nullable Object claim) {
-    return (claim instanceof JsonArray list ? list.stream() : Stream.of(claim)).filter(Objects::nonNull).map(String::valueOf);
+    return (claim instanceof JsonArray list ? list.stream() : Stream.of(claim))
+        .filter(Objects::nonNull)
+        .map(String::valueOf);
   }
 
   /** A dot leads into an object, or is part of a name such as a URL. The longest name wins. */
   private static @Nullable Object find(JsonObject within, String name) {
     Object found = within.getValue(name);
-    for (int dot = name.lastIndexOf('.'); found == null && dot > 0; dot = name.lastIndexOf('.', dot - 1)) {
-      found = within.getValue(name.substring(0, dot)) instanceof JsonObject nested ? find(nested, name.substring(dot + 1)) : null;
+    for (int dot = name.lastIndexOf('.');
+        found == null && dot > 0;
+        dot = name.lastIndexOf('.', dot - 1)) {
+      found =
+          within.getValue(name.substring(0, dot)) instanceof JsonObject nested
+              ? find(nested, name.substring(dot + 1))
+              : null;
     }
     return found;
   }

@@ -1,16 +1,15 @@
 package io.waggle.gateway.feature.auth;
-import io.waggle.gateway.pipeline.ClientRequest;
-import java.util.Set;
-import java.util.TreeSet;
-
 
 import com.nimbusds.jose.JWSAlgorithm;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
+import io.waggle.gateway.pipeline.ClientRequest;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -19,7 +18,8 @@ import java.util.stream.Collectors;
 final class JwtAuthenticator implements Authenticator {
   private static final AuthResult NO_TOKEN =
       new AuthResult.Absent("The request has no signed bearer token.");
- private static final AuthResult MALFORMED = new AuthResult.Unknown("The request has no signed bearer token.");
+  private static final AuthResult MALFORMED =
+      new AuthResult.Unknown("The request has no signed bearer token.");
   private static final AuthResult UNVERIFIED =
       new AuthResult.Unknown("The token's signature cannot be verified.");
 
@@ -41,11 +41,11 @@ final class JwtAuthenticator implements Authenticator {
 
   @Override
   public AuthResult identify(ClientRequest request) {
- String text = policy.places().find(request);
- if (text == null) {
- return NO_TOKEN;
- }
- return Token.in(text)
+    String text = policy.places().find(request);
+    if (text == null) {
+      return NO_TOKEN;
+    }
+    return Token.in(text)
         .map(
             token ->
                 token.needsExtension()
@@ -57,8 +57,17 @@ final class JwtAuthenticator implements Authenticator {
 
   @Override
   public String description() {
-    return "a token in " + policy.places() + (policy.issuer().isEmpty() ? "" : ", from " + policy.issuer())
-        + policy.required().entrySet().stream().map(claim -> ", with " + claim.getKey() + " " + String.join(" or ", new TreeSet<>(claim.getValue()))).collect(Collectors.joining());
+    return "a token in "
+        + policy.places()
+        + (policy.issuer().isEmpty() ? "" : ", from " + policy.issuer())
+        + policy.required().entrySet().stream()
+            .map(
+                claim ->
+                    ", with "
+                        + claim.getKey()
+                        + " "
+                        + String.join(" or ", new TreeSet<>(claim.getValue())))
+            .collect(Collectors.joining());
   }
 
   @Override
@@ -82,7 +91,8 @@ final class JwtAuthenticator implements Authenticator {
     // A key that is not at hand may be one that the issuer has just rotated in.
     return new AuthResult.Undecided(
         () -> published.refresh().map(done -> verifyAgain(token, published, atHand)),
-        unverified(token, published, atHand), "No key that is at hand verifies the token, and explain fetches none.");
+        unverified(token, published, atHand),
+        "No key that is at hand verifies the token, and explain fetches none.");
   }
 
   private AuthResult verifyAgain(Token token, KeySet published, SigningKeys tried) {
@@ -95,7 +105,8 @@ final class JwtAuthenticator implements Authenticator {
   /** A token is called bad only by the key that it names, or by the issuer's lack of that key. */
   private static AuthResult unverified(Token token, KeySet published, SigningKeys keys) {
     return keys.isEmpty() || (published.isAway() && !keys.anyFits(token))
-        ? new AuthResult.Unavailable("The key to check the token with cannot be had from its issuer for now.")
+        ? new AuthResult.Unavailable(
+            "The key to check the token with cannot be had from its issuer for now.")
         : UNVERIFIED;
   }
 
@@ -137,17 +148,23 @@ final class JwtAuthenticator implements Authenticator {
     String subject = forHeader(claims, "sub").orElse("");
     for (Map.Entry<String, Set<String>> claim : policy.required().entrySet()) {
       if (!claims.hasAnyOf(claim.getKey(), claim.getValue())) {
-        return new AuthResult.Forbidden(subject, "The token's claim " + claim.getKey() + " does not allow this request.");
+        return new AuthResult.Forbidden(
+            subject, "The token's claim " + claim.getKey() + " does not allow this request.");
       }
     }
     Map<String, String> headers = new HashMap<>();
-    policy.claimsToHeaders().forEach((claim, header) -> forHeader(claims, claim).ifPresent(value -> headers.put(header, value)));
+    policy
+        .claimsToHeaders()
+        .forEach(
+            (claim, header) ->
+                forHeader(claims, claim).ifPresent(value -> headers.put(header, value)));
     forHeader(claims, "sub").ifPresent(name -> headers.put(AuthResult.CALLER_HEADER, name));
     return new AuthResult.Known(subject, headers, claims);
   }
 
   /** A claim with a line break in it is left out, since a header cannot hold it as it is. */
   private static Optional<String> forHeader(Claims claims, String name) {
-    return Optional.of(claims.text(name)).filter(value -> claims.has(name) && value.chars().noneMatch(Character::isISOControl));
+    return Optional.of(claims.text(name))
+        .filter(value -> claims.has(name) && value.chars().noneMatch(Character::isISOControl));
   }
 }

@@ -1,9 +1,9 @@
 package io.waggle.gateway.feature.auth;
-import java.util.Set;
 
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /**
  * Which tokens a route accepts.
@@ -17,11 +17,19 @@ record JwtPolicy(
     String issuer,
     List<String> audiences,
     Duration leeway,
-    Map<String, String> claimsToHeaders, Map<String, Set<String>> required, TokenPlaces places) {
+    Map<String, String> claimsToHeaders,
+    Map<String, Set<String>> required,
+    TokenPlaces places) {
 
   /** Whether this is sure to accept every token that {@code other} does. */
   boolean covers(JwtPolicy other) {
-    return keys.covers(other.keys) && places.covers(other.places) && required.entrySet().stream().allMatch(claim -> other.required.containsKey(claim.getKey()) && claim.getValue().containsAll(other.required.get(claim.getKey())))
+    return keys.covers(other.keys)
+        && places.covers(other.places)
+        && required.entrySet().stream()
+            .allMatch(
+                claim ->
+                    other.required.containsKey(claim.getKey())
+                        && claim.getValue().containsAll(other.required.get(claim.getKey())))
         && (issuer.isEmpty() || issuer.equals(other.issuer))
         && (audiences.isEmpty()
             || (!other.audiences.isEmpty() && audiences.containsAll(other.audiences)))

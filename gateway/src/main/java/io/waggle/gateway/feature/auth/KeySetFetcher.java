@@ -1,10 +1,10 @@
 package io.waggle.gateway.feature.auth;
-import io.waggle.gateway.document.Problem;
-import io.vertx.core.json.JsonObject;
 
 import io.vertx.core.Future;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.RequestOptions;
+import io.vertx.core.json.JsonObject;
+import io.waggle.gateway.document.Problem;
 import io.waggle.lb.connect.Fetcher;
 import java.net.URI;
 import java.net.URISyntaxException;
@@ -28,7 +28,13 @@ final class KeySetFetcher {
 
   public Future<Buffer> fetch(KeySource.Published source) {
     return Future.succeededFuture(source.url())
-        .compose(url -> source.issuer().isEmpty() ? Future.succeededFuture(url) : get(url, source.ca(), MAX_REDIRECTS).map(document -> keysOf(document, source))).compose(url -> get(url, source.ca(), MAX_REDIRECTS))
+        .compose(
+            url ->
+                source.issuer().isEmpty()
+                    ? Future.succeededFuture(url)
+                    : get(url, source.ca(), MAX_REDIRECTS)
+                        .map(document -> keysOf(document, source)))
+        .compose(url -> get(url, source.ca(), MAX_REDIRECTS))
         .timeout(TIMEOUT_SECONDS, TimeUnit.SECONDS);
   }
 
@@ -36,7 +42,10 @@ final class KeySetFetcher {
   private static URI keysOf(Buffer document, KeySource.Published source) {
     JsonObject provider = Fetcher.objectIn(document);
     if (!source.issuer().equals(provider.getValue("issuer"))) {
-      throw new IllegalArgumentException("its discovery document names the issuer " + Problem.quote(String.valueOf(provider.getValue("issuer"))) + "; auth.jwt.issuer must be exactly that");
+      throw new IllegalArgumentException(
+          "its discovery document names the issuer "
+              + Problem.quote(String.valueOf(provider.getValue("issuer")))
+              + "; auth.jwt.issuer must be exactly that");
     }
     if (!(provider.getValue("jwks_uri") instanceof String location)) {
       throw new IllegalArgumentException("its discovery document has no jwks_uri");

@@ -11,9 +11,10 @@ sealed interface KeySource permits SigningKeys, KeySource.Published {
    * A key set that is fetched.
    *
    * @param ca PEM certificates to trust in place of Java's own list, or empty
- * @param issuer empty unless {@code url} is an OpenID provider's configuration, which must then name this issuer
- */
- record Published(URI url, String ca, String issuer) implements KeySource {
+   * @param issuer empty unless {@code url} is an OpenID provider's configuration, which must then
+   *     name this issuer
+   */
+  record Published(URI url, String ca, String issuer) implements KeySource {
     @Override
     public boolean covers(KeySource other) {
       return equals(other);

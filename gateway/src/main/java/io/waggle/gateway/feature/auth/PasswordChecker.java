@@ -1,28 +1,29 @@
 package io.waggle.gateway.feature.auth;
-import java.util.Map;
-import java.util.LinkedHashMap;
-import com.github.benmanes.caffeine.cache.Cache;
-import java.util.ArrayDeque;
-import java.util.concurrent.locks.LockSupport;
-import com.github.benmanes.caffeine.cache.Caffeine;
-import java.util.UUID;
-import org.jspecify.annotations.Nullable;
-import io.waggle.lb.time.Ticker;
-import io.vertx.core.Future;
-import java.util.Deque;
-import java.time.Duration;
-import java.util.HashMap;
-import java.util.concurrent.TimeUnit;
-import java.util.Comparator;
-import java.util.Collections;
-import io.vertx.core.Promise;
-import static java.util.Objects.requireNonNull;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.Objects.requireNonNull;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import io.vertx.core.Future;
+import io.vertx.core.Promise;
+import io.waggle.lb.time.Ticker;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Hashes passwords on threads of its own, and remembers right ones for a minute. Clients take turns,
- * so a flood of wrong passwords holds up only its sender. Safe on any thread.
+ * Hashes passwords on threads of its own, and remembers right ones for a minute. Clients take
+ * turns, so a flood of wrong passwords holds up only its sender. Safe on any thread.
  */
 final class PasswordChecker {
   private static final int MAX_WAITING = 256;
@@ -56,14 +57,30 @@ final class PasswordChecker {
 
   PasswordChecker(Ticker ticker) {
     this.ticker = ticker;
-    remembered = Caffeine.newBuilder().maximumSize(MAX_REMEMBERED).expireAfterWrite(REMEMBERED_FOR).ticker(ticker::nanos).executor(Runnable::run).build();
+    remembered =
+        Caffeine.newBuilder()
+            .maximumSize(MAX_REMEMBERED)
+            .expireAfterWrite(REMEMBERED_FOR)
+            .ticker(ticker::nanos)
+            .executor(Runnable::run)
+            .build();
   }
 
   /** Says whether the password is right. It fails if there is no room, or no turn in time. */
   Future<Boolean> check(Question question, String queue) {
     // With the hash, so that a changed password counts at once.
-    String digest = ApiKeys.digest(salt + question.userExists() + question.hash() + ":" + question.user() + ":" + question.password());
-    return remembered.getIfPresent(digest) != null ? Future.succeededFuture(true) : enqueue(digest, question, queue);
+    String digest =
+        ApiKeys.digest(
+            salt
+                + question.userExists()
+                + question.hash()
+                + ":"
+                + question.user()
+                + ":"
+                + question.password());
+    return remembered.getIfPresent(digest) != null
+        ? Future.succeededFuture(true)
+        : enqueue(digest, question, queue);
   }
 
   private Future<Boolean> enqueue(String digest, Question question, String queue) {
@@ -87,7 +104,8 @@ final class PasswordChecker {
   }
 
   private Job dropFromLongestQueue() {
-    Job dropped = Collections.max(queues.values(), Comparator.comparingInt(Deque::size)).removeLast();
+    Job dropped =
+        Collections.max(queues.values(), Comparator.comparingInt(Deque::size)).removeLast();
     queues.values().removeIf(Deque::isEmpty);
     jobs.remove(dropped.digest());
     return dropped;
@@ -124,7 +142,8 @@ final class PasswordChecker {
 
   private static boolean isRight(Question question) {
     try {
-      return UsersFile.matches(question.password().getBytes(ISO_8859_1), question.hash()) && question.userExists();
+      return UsersFile.matches(question.password().getBytes(ISO_8859_1), question.hash())
+          && question.userExists();
     } catch (RuntimeException unusableHash) {
       return false;
     }

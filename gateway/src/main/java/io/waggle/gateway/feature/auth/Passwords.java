@@ -1,6 +1,6 @@
 package io.waggle.gateway.feature.auth;
-import java.nio.file.Path;
 
+import java.nio.file.Path;
 
 /**
  * A route's {@code auth.basic}.

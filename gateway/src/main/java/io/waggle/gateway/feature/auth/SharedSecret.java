@@ -1,6 +1,5 @@
 package io.waggle.gateway.feature.auth;
 
-
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
@@ -21,7 +20,7 @@ public final class SharedSecret {
    * @param warnings hears at once of a secret that is too short for any hash
    */
   public static SigningKeys of(byte[] bytes, String place, Consumer<String> warnings) {
-    
+
     AtomicBoolean warned = new AtomicBoolean(bytes.length < SHORTEST_HASH_BYTES);
     if (warned.get()) {
       warnings.accept(advice("HS256", SHORTEST_HASH_BYTES));

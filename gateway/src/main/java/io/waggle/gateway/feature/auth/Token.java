@@ -17,8 +17,7 @@ import java.util.regex.Pattern;
  * as one with a number for its {@code kid}.
  */
 final class Token {
-  private static final Pattern COMPACT =
-      Pattern.compile("(([\\w-]++)\\.([\\w-]++))\\.([\\w-]++)");
+  private static final Pattern COMPACT = Pattern.compile("(([\\w-]++)\\.([\\w-]++))\\.([\\w-]++)");
 
   private final JWSAlgorithm algorithm;
   private final String keyId;

@@ -1,49 +1,65 @@
 package io.waggle.gateway.feature.forwardauth;
-import java.util.List;
-import java.util.Map;
-import io.waggle.gateway.call.Worker;
+
+import static java.util.Objects.requireNonNull;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
-import io.vertx.core.http.HttpMethod;
-import io.waggle.gateway.transport.MemoryLedger;
-import io.waggle.gateway.observe.RequestLog;
-import io.vertx.core.http.HttpHeaders;
-import io.waggle.gateway.transport.HeaderSyntax;
-import io.waggle.gateway.route.SegmentText;
-import org.jspecify.annotations.Nullable;
-import io.waggle.lb.member.Outcome;
-import io.waggle.gateway.transport.client.RequestHead;
-import java.nio.ByteBuffer;
-import io.waggle.gateway.call.CallFailure;
-import io.waggle.lb.rule.ClientKey;
-import io.waggle.lb.extension.Request;
-import io.waggle.gateway.transport.server.RequestBody;
-import io.waggle.gateway.call.CallRequest;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
-import io.waggle.gateway.problem.ErrorCode;
-import java.util.concurrent.CompletionStage;
-import io.waggle.gateway.transport.HopByHop;
-import java.util.function.Supplier;
-import io.waggle.gateway.transport.Timeouts;
 import io.vertx.core.MultiMap;
-import io.waggle.gateway.extension.Decision;
-import io.netty.buffer.ByteBuf;
+import io.vertx.core.http.HttpHeaders;
+import io.vertx.core.http.HttpMethod;
 import io.waggle.gateway.call.Call;
-import io.waggle.gateway.problem.Grpc;
+import io.waggle.gateway.call.CallFailure;
+import io.waggle.gateway.call.CallRequest;
+import io.waggle.gateway.call.Worker;
+import io.waggle.gateway.extension.Decision;
+import io.waggle.gateway.observe.RequestLog;
 import io.waggle.gateway.pipeline.ActionContext;
 import io.waggle.gateway.pipeline.ClientRequest;
+import io.waggle.gateway.problem.ErrorCode;
+import io.waggle.gateway.problem.Grpc;
+import io.waggle.gateway.route.SegmentText;
+import io.waggle.gateway.transport.HeaderSyntax;
+import io.waggle.gateway.transport.HopByHop;
+import io.waggle.gateway.transport.MemoryLedger;
+import io.waggle.gateway.transport.Timeouts;
+import io.waggle.gateway.transport.client.RequestHead;
+import io.waggle.gateway.transport.server.RequestBody;
+import io.waggle.lb.extension.Request;
+import io.waggle.lb.member.Outcome;
+import io.waggle.lb.rule.ClientKey;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import static java.util.Objects.requireNonNull;
-import io.netty.buffer.ByteBufUtil;
+import java.util.concurrent.CompletionStage;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
-
-/** One request's call to the authority, and what follows from the answer. For the request's event loop. */
+/**
+ * One request's call to the authority, and what follows from the answer. For the request's event
+ * loop.
+ */
 final class AuthQuestion extends CallRequest implements Call.Listener {
   private static final int MAX_BODY_BYTES = 1 << 20;
-  private static final Decision UNAVAILABLE = ErrorCode.AUTH_UNAVAILABLE.error().withHeader("Retry-After", "1").toDecision();
+  private static final Decision UNAVAILABLE =
+      ErrorCode.AUTH_UNAVAILABLE.error().withHeader("Retry-After", "1").toDecision();
 
   /** They are about the request's body or about the page, and the question has neither. */
-  private static final List<String> NOT_ASKED = List.of("content-length", "expect", "trailer", "range", "if-range", "if-match", "if-none-match", "if-modified-since", "if-unmodified-since", "grpc-timeout");
+  private static final List<String> NOT_ASKED =
+      List.of(
+          "content-length",
+          "expect",
+          "trailer",
+          "range",
+          "if-range",
+          "if-match",
+          "if-none-match",
+          "if-modified-since",
+          "if-unmodified-since",
+          "grpc-timeout");
 
   private final ForwardAuthPolicy policy;
   private final ClientRequest request;
@@ -62,14 +78,17 @@ final class AuthQuestion extends CallRequest implements Call.Listener {
     this.request = request;
     this.context = context;
     log = context.log().aside();
-    timeout = context.worker().timeouts().create(() -> giveUp(() -> "its answer did not end in time"));
+    timeout =
+        context.worker().timeouts().create(() -> giveUp(() -> "its answer did not end in time"));
     MultiMap headers = MultiMap.caseInsensitiveMultiMap().addAll(request.headersToForward());
     NOT_ASKED.forEach(headers::remove);
     // The authority sees credentials that are stripped for the instance.
     for (String name : policy.strip() ? List.of("Authorization", "Cookie") : List.<String>of()) {
       headers.set(name, request.headers().getAll(name));
     }
-    headers.set("X-Forwarded-Method", request.method()).set("X-Forwarded-Uri", request.routable().path().raw() + request.routable().query());
+    headers
+        .set("X-Forwarded-Method", request.method())
+        .set("X-Forwarded-Uri", request.routable().path().raw() + request.routable().query());
     head = new RequestHead(HttpMethod.GET, policy.path(), headers, RequestHead.Body.NONE);
   }
 
@@ -114,7 +133,10 @@ final class AuthQuestion extends CallRequest implements Call.Listener {
     } else {
       MultiMap relayed = HttpHeaders.headers();
       HopByHop.copyEndToEnd(answer, relayed, "content-length");
-      finish(new Decision.Respond(status, relayed.entries(), ByteBuffer.wrap(ByteBufUtil.getBytes(body))), Call.Cancellation.SUPERSEDED);
+      finish(
+          new Decision.Respond(
+              status, relayed.entries(), ByteBuffer.wrap(ByteBufUtil.getBytes(body))),
+          Call.Cancellation.SUPERSEDED);
     }
   }
 
@@ -135,20 +157,29 @@ final class AuthQuestion extends CallRequest implements Call.Listener {
     for (String name : policy.copyHeaders()) {
       request.removeEverySpelling(name);
       if (answer.contains(name)) {
-        request.establish(name, String.join(name.equals("cookie") ? "; " : ", ", answer.getAll(name)));
+        request.establish(
+            name, String.join(name.equals("cookie") ? "; " : ", ", answer.getAll(name)));
       }
     }
-    String caller = policy.copyHeaders().contains("x-waggle-caller") ? answer.get("x-waggle-caller") : null;
+    String caller =
+        policy.copyHeaders().contains("x-waggle-caller") ? answer.get("x-waggle-caller") : null;
     if (caller != null && request.caller() == null) {
       request.authenticate(SegmentText.offTheWire(caller), Map.of());
     }
     request.markAnonymous();
-    request.addToResponse(answer.getAll(HttpHeaders.SET_COOKIE).stream().map(cookie -> Map.entry("Set-Cookie", cookie)).toList());
+    request.addToResponse(
+        answer.getAll(HttpHeaders.SET_COOKIE).stream()
+            .map(cookie -> Map.entry("Set-Cookie", cookie))
+            .toList());
   }
 
   private void giveUp(Supplier<String> why) {
     if (!decision.isDone()) {
-      context.log().failed(ErrorCode.AUTH_UNAVAILABLE, () -> "asking " + policy.call().call().target().service() + ": " + why.get());
+      context
+          .log()
+          .failed(
+              ErrorCode.AUTH_UNAVAILABLE,
+              () -> "asking " + policy.call().call().target().service() + ": " + why.get());
       finish(UNAVAILABLE, Call.Cancellation.SUPERSEDED);
     }
   }
@@ -172,7 +203,10 @@ final class AuthQuestion extends CallRequest implements Call.Listener {
     return false;
   }
 
-  /** Rules see the client's request, as the GET that it is asked about in, so that it may be retried. */
+  /**
+   * Rules see the client's request, as the GET that it is asked about in, so that it may be
+   * retried.
+   */
   @Override
   public Request request() {
     return new Asked(request, selection().isRetry());
@@ -272,7 +306,8 @@ final class AuthQuestion extends CallRequest implements Call.Listener {
 
   @Override
   protected RequestHead headFor(String instanceAuthority) {
-    head.headers().set("Host", instanceAuthority); return head;
+    head.headers().set("Host", instanceAuthority);
+    return head;
   }
 
   @Override
@@ -282,6 +317,7 @@ final class AuthQuestion extends CallRequest implements Call.Listener {
 
   @Override
   protected void discardResponse(boolean forRetry) {
-    timeout.clear(); forgetBody();
+    timeout.clear();
+    forgetBody();
   }
 }

@@ -1,20 +1,20 @@
 package io.waggle.gateway.feature.forwardauth;
-import java.util.List;
-import io.waggle.gateway.pipeline.RouteFilter;
-import io.waggle.gateway.extension.FilterRequest;
-import java.util.function.Consumer;
-import io.waggle.gateway.route.AccessRule;
-import io.waggle.gateway.pipeline.ExplainReport;
-import io.waggle.gateway.feature.proxy.ProxyPolicy;
-import io.waggle.gateway.extension.Decision;
-import io.waggle.gateway.call.Call;
-import java.time.Duration;
-import io.waggle.gateway.pipeline.LiveState;
-import io.waggle.gateway.pipeline.ActionContext;
-import io.waggle.gateway.pipeline.ClientRequest;
-import io.waggle.gateway.pipeline.FilterPolicy;
-import io.waggle.gateway.pipeline.ActionPolicy;
 
+import io.waggle.gateway.call.Call;
+import io.waggle.gateway.extension.Decision;
+import io.waggle.gateway.extension.FilterRequest;
+import io.waggle.gateway.feature.proxy.ProxyPolicy;
+import io.waggle.gateway.pipeline.ActionContext;
+import io.waggle.gateway.pipeline.ActionPolicy;
+import io.waggle.gateway.pipeline.ClientRequest;
+import io.waggle.gateway.pipeline.ExplainReport;
+import io.waggle.gateway.pipeline.FilterPolicy;
+import io.waggle.gateway.pipeline.LiveState;
+import io.waggle.gateway.pipeline.RouteFilter;
+import io.waggle.gateway.route.AccessRule;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.Consumer;
 
 /**
  * Whom a route asks, and what it takes from the answer.
@@ -22,7 +22,9 @@ import io.waggle.gateway.pipeline.ActionPolicy;
  * @param timeout for the answer's body; the call has it for the head
  * @param strip whether Authorization is kept from the instance, unless it is copied
  */
-record ForwardAuthPolicy(ProxyPolicy call, String path, List<String> copyHeaders, Duration timeout, boolean strip) implements FilterPolicy {
+record ForwardAuthPolicy(
+    ProxyPolicy call, String path, List<String> copyHeaders, Duration timeout, boolean strip)
+    implements FilterPolicy {
   /** Nothing is known of an authority's rules, but that the same question gets the same answer. */
   record SameAuthority(String where, String path) implements AccessRule {
     @Override
@@ -46,7 +48,8 @@ record ForwardAuthPolicy(ProxyPolicy call, String path, List<String> copyHeaders
       }
 
       @Override
-      public Decision onRequest(ClientRequest request, ActionContext context, Consumer<Runnable> onAbandoned) {
+      public Decision onRequest(
+          ClientRequest request, ActionContext context, Consumer<Runnable> onAbandoned) {
         AuthQuestion question = new AuthQuestion(ForwardAuthPolicy.this, request, context);
         onAbandoned.accept(question::abandon);
         return Decision.later(question.ask(calls));
@@ -54,7 +57,13 @@ record ForwardAuthPolicy(ProxyPolicy call, String path, List<String> copyHeaders
 
       @Override
       public void explain(ClientRequest request, ExplainReport report) {
-        report.addFilter("auth.forward", "would ask " + call.call().target().service() + " for " + path.split("\\?", 2)[0] + (copyHeaders.isEmpty() ? "" : ", and copy " + String.join(", ", copyHeaders)));
+        report.addFilter(
+            "auth.forward",
+            "would ask "
+                + call.call().target().service()
+                + " for "
+                + path.split("\\?", 2)[0]
+                + (copyHeaders.isEmpty() ? "" : ", and copy " + String.join(", ", copyHeaders)));
       }
     };
   }

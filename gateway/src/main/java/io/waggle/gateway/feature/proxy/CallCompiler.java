@@ -40,11 +40,12 @@ final class CallCompiler {
   }
 
   /** Only a route's own call {@code facesCallers}, and has the provider side's handlers. */
- ProxyPolicy compile(ProxyDraft draft, RouteDraft.Written routeId, boolean facesCallers) {
+  ProxyPolicy compile(ProxyDraft draft, RouteDraft.Written routeId, boolean facesCallers) {
     Scope scope =
         compilation.scopes().scope(draft.written().text(), draft.schema(), draft.operation());
     ScopedLookup lookup = new ScopedLookup(compilation.file(), scope);
-    List<LayerPolicy> provider = facesCallers ? chains.read(Side.Provider, lookup, routeId.text()) : List.of();
+    List<LayerPolicy> provider =
+        facesCallers ? chains.read(Side.Provider, lookup, routeId.text()) : List.of();
     List<Value<?>> settings = provider.isEmpty() ? List.of() : lookup.given();
     hold(0, provider, settings, routeId.origin());
     followForwards(provider, List.of(scope.service()));

@@ -77,7 +77,12 @@ final class ProxiedRequest extends CallRequest implements Action.Run, Call.Liste
             ? !headers.contains(HOST)
             : !action.policy().preserveHost() || request.host().isEmpty();
     String query = request.upstreamQuery();
- head = new RequestHead(HttpMethod.valueOf(request.method()), query.isEmpty() ? path : path + query, headers, request.framing());
+    head =
+        new RequestHead(
+            HttpMethod.valueOf(request.method()),
+            query.isEmpty() ? path : path + query,
+            headers,
+            request.framing());
     call = action.stack().top().newCall(this, this);
     call.start();
   }

@@ -20,7 +20,9 @@ record ProxyAction(ProxyPolicy policy, Balancer balancer, CallStack stack) imple
 
   @Override
   public void explain(ClientRequest request, ExplainReport report) {
-    report.put("action", "proxy").put("upstreamPath", request.rewrittenPath() + request.upstreamQuery());
+    report
+        .put("action", "proxy")
+        .put("upstreamPath", request.rewrittenPath() + request.upstreamQuery());
     stack.layers().forEach(layer -> layer.explain(request, report));
     Explanation selection = balancer.explain(request);
     selection.filters().forEach(stage -> report.add("filters", stage.toJson()));
@@ -52,6 +54,4 @@ record ProxyAction(ProxyPolicy policy, Balancer balancer, CallStack stack) imple
     report.addSettings(
         Stream.concat(policy.call().settings().stream(), policy.settings().stream()).toList());
   }
-
-  
 }

@@ -169,8 +169,13 @@ public final class ProxyFeature implements Feature {
   }
 
   /** Compiles the call that a filter makes, once all services are known. */
-  public static ProxyPolicy sideCall(RouteDraft.Written service, int timeoutMillis, Compilation compilation) {
-    return compilerOf(compilation).compile(new ProxyDraft(compilation, service, List.of(), "", "", null, false, timeoutMillis), service, false);
+  public static ProxyPolicy sideCall(
+      RouteDraft.Written service, int timeoutMillis, Compilation compilation) {
+    return compilerOf(compilation)
+        .compile(
+            new ProxyDraft(compilation, service, List.of(), "", "", null, false, timeoutMillis),
+            service,
+            false);
   }
 
   private static List<Instance> instancesAt(Value<List<Endpoint>> urls, Problems problems) {

@@ -1,7 +1,7 @@
 package io.waggle.gateway.feature.proxy;
-import io.waggle.gateway.call.Call;
 
 import io.vertx.core.json.JsonObject;
+import io.waggle.gateway.call.Call;
 import io.waggle.gateway.pipeline.Action;
 import io.waggle.gateway.pipeline.ActionPolicy;
 import io.waggle.gateway.pipeline.LiveState;
@@ -31,12 +31,12 @@ public record ProxyPolicy(
   }
 
   /** Returns where calls enter, for a filter that makes them itself. */
- public Call.Factory calls(LiveState state) {
- return stackOf(call, state).top();
- }
+  public Call.Factory calls(LiveState state) {
+    return stackOf(call, state).top();
+  }
 
- @Override
- public List<Upstream> upstreams() {
+  @Override
+  public List<Upstream> upstreams() {
     return Stream.concat(Stream.of(call), forwards.stream())
         .map(each -> new Upstream(each.target(), each.settings()))
         .toList();

@@ -1,5 +1,4 @@
 package io.waggle.gateway.feature.redirect;
-import io.waggle.gateway.pipeline.BodySender;
 
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.json.JsonObject;
@@ -11,6 +10,7 @@ import io.waggle.gateway.document.Problems;
 import io.waggle.gateway.pipeline.Action;
 import io.waggle.gateway.pipeline.ActionContext;
 import io.waggle.gateway.pipeline.ActionPolicy;
+import io.waggle.gateway.pipeline.BodySender;
 import io.waggle.gateway.pipeline.ClientRequest;
 import io.waggle.gateway.pipeline.ExplainReport;
 import io.waggle.gateway.pipeline.LiveState;

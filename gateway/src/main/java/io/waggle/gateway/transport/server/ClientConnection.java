@@ -1,7 +1,7 @@
 package io.waggle.gateway.transport.server;
-import static java.util.Objects.requireNonNullElse;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
@@ -44,7 +44,7 @@ public final class ClientConnection {
   private final Listener listener;
   private final Timeouts.Timeout timeout;
   private InetAddress address;
- private boolean identified = true;
+  private boolean identified = true;
 
   private final MemoryLedger.Account account;
   private long ownCost;
@@ -116,7 +116,10 @@ public final class ClientConnection {
     return address;
   }
 
-  /** Whether {@link #address} is that of whoever sends the requests, and not of a balancer that would not say. */
+  /**
+   * Whether {@link #address} is that of whoever sends the requests, and not of a balancer that
+   * would not say.
+   */
   public boolean isIdentified() {
     return identified;
   }

@@ -1,6 +1,4 @@
 package io.waggle.gateway.transport.server;
-import java.util.function.Predicate;
-import java.net.InetAddress;
 
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
@@ -10,12 +8,14 @@ import io.waggle.gateway.transport.Listener;
 import io.waggle.gateway.transport.MemoryLedger;
 import io.waggle.gateway.transport.Timeouts;
 import io.waggle.gateway.transport.tls.ServerTls;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Predicate;
 
 /** The clients of one event loop. */
 public final class Clients {
@@ -41,7 +41,11 @@ public final class Clients {
   }
 
   /** What one listener offers its clients. */
-  public record ListenerOptions(Listener listener, Optional<ServerTls> tls, boolean halfClose, Predicate<InetAddress> sendsProxyHeader) {}
+  public record ListenerOptions(
+      Listener listener,
+      Optional<ServerTls> tls,
+      boolean halfClose,
+      Predicate<InetAddress> sendsProxyHeader) {}
 
   public Clients(
       Limits limits,
@@ -75,7 +79,7 @@ public final class Clients {
     }
     tls.ifPresent(
         certificates -> channel.pipeline().addFirst(certificates.newHandler(channel.alloc())));
-    
+
     ClientConnection connection = new ClientConnection(this, channel, options.listener());
     if (options.sendsProxyHeader().test(connection.address())) {
       ProxyProtocol.expect(connection);

@@ -24,17 +24,24 @@ record ServerCertificate(
   static ServerCertificate of(CertificateAndKey identity, TlsOptions options) {
     SslContextBuilder builder =
         SslContextBuilder.forServer(identity.key(), identity.chain())
-            .protocols(options.protocols()).ciphers(options.suites(), SupportedCipherSuiteFilter.INSTANCE)
+            .protocols(options.protocols())
+            .ciphers(options.suites(), SupportedCipherSuiteFilter.INSTANCE)
             .applicationProtocolConfig(
                 new ApplicationProtocolConfig(
                     ApplicationProtocolConfig.Protocol.ALPN,
                     ApplicationProtocolConfig.SelectorFailureBehavior.NO_ADVERTISE,
                     ApplicationProtocolConfig.SelectedListenerFailureBehavior.ACCEPT,
-                    options.http2() ? List.of(ApplicationProtocolNames.HTTP_2, ApplicationProtocolNames.HTTP_1_1) : List.of(ApplicationProtocolNames.HTTP_1_1)));
+                    options.http2()
+                        ? List.of(
+                            ApplicationProtocolNames.HTTP_2, ApplicationProtocolNames.HTTP_1_1)
+                        : List.of(ApplicationProtocolNames.HTTP_1_1)));
     if (!options.clientCa().isEmpty()) {
- builder.trustManager(options.clientCa()).clientAuth(options.clientCertificateOptional() ? ClientAuth.OPTIONAL : ClientAuth.REQUIRE);
- }
- if (identity.keyType().suitsBoringSsl() && options.suitBoringSsl()) {
+      builder
+          .trustManager(options.clientCa())
+          .clientAuth(
+              options.clientCertificateOptional() ? ClientAuth.OPTIONAL : ClientAuth.REQUIRE);
+    }
+    if (identity.keyType().suitsBoringSsl() && options.suitBoringSsl()) {
       builder.sslProvider(SslProvider.OPENSSL);
     } else {
       builder.sslProvider(SslProvider.JDK).sessionCacheSize(JDK_SESSIONS);

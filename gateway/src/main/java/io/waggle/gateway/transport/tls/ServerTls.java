@@ -38,9 +38,8 @@ public final class ServerTls {
    * @param identities the first, with any others for its names, also serves clients that ask for no
    *     name, or an unknown one
    */
-  public ServerTls(
-      List<CertificateAndKey> identities, TlsOptions options, Clock clock) {
- this.options = options;
+  public ServerTls(List<CertificateAndKey> identities, TlsOptions options, Clock clock) {
+    this.options = options;
     this.clock = clock;
     certificates = identities.stream().map(each -> ServerCertificate.of(each, options)).toList();
     List<ServerCertificate> cheapestFirst =

@@ -69,7 +69,7 @@ class CertificatesTest {
         CertificateAndKey.of(site.getCertificatePathList(), site.getPrivateKeyPEM(), now);
     EmbeddedChannel channel =
         new EmbeddedChannel(
-            new ServerTls(List.of(identity), List.of(), Clock.systemUTC())
+            new ServerTls(List.of(identity), TlsOptions.DEFAULT, Clock.systemUTC())
                 .newHandler(ByteBufAllocator.DEFAULT));
     assertThat(channel.pipeline().get(SslHandler.class).engine() instanceof OpenSslEngine)
         .isEqualTo(OpenSsl.isAvailable());
