@@ -64,7 +64,7 @@ function facts(answer) {
     answer.upstreamPath && ['Sent as', h('code', {}, answer.upstreamPath)],
     answer.answer && ['Answer', h('code', {}, answer.answer)],
     answer.cors && ['CORS', answer.cors.originAllowed ? 'the origin is allowed' : 'no origin, or one that is not allowed'],
-    answer.auth && ['Caller', answer.auth.caller ?? 'not authenticated'],
+    answer.auth && ['Caller', answer.auth.caller ?? ((!answer.reason && answer.auth.reason) || 'not authenticated')],
     ...(answer.limits ?? []).map(limit => ['Limit', `${limit.name}: ${limit.limit} in ${limit.perSeconds} s `, limit.spent && badge('bad', 'spent')]),
     ...(answer.httpFilters ?? []).map(filter => ['Step', `${filter.name}: ${filter.says}`]),
     ...(answer.breakers ?? []).map(breaker => ['Breaker', `${breaker.name} `, badge(breaker.state === 'CLOSED' ? 'good' : 'bad', breaker.state)]),

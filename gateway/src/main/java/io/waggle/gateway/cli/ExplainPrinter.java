@@ -65,7 +65,12 @@ final class ExplainPrinter {
               : "no origin, or one that is not allowed");
     }
     if (answer.containsKey("auth")) {
-      line("Caller", answer.getJsonObject("auth").getString("caller", "not authenticated"));
+      JsonObject auth = answer.getJsonObject("auth");
+      String unknown =
+          answer.containsKey("reason")
+              ? "not authenticated"
+              : auth.getString("reason", "not authenticated");
+      line("Caller", auth.getString("caller", unknown));
     }
     for (JsonObject limit : objects(answer, "limits")) {
       line(
