@@ -390,7 +390,7 @@
 
   <properties>
     <brotli4j.version>1.24.0</brotli4j.version>
-    <excluded.tags>interop</excluded.tags>
+    <excluded.tags>interop,heavy</excluded.tags>
     <test.forks>3</test.forks>
     <it.forks>2</it.forks>
   </properties>
@@ -435,7 +435,7 @@
       </build>
     </profile>
     <profile>
-      <!-- Adds the tests that need outside programs. -->
+      <!-- Adds the tests that need outside programs, and those that fill a heap. -->
       <id>interop</id>
       <properties>
         <excluded.tags>alone</excluded.tags>

@@ -91,7 +91,8 @@ class CommandLineIT {
     assertOneLine(2, "did you mean", "valdate");
     assertOneLine(1, "none.yaml: error: no such file", "run", "-c", "none.yaml");
     try (FakeInstance taken = new FakeInstance()) {
-      Files.writeString(folder.resolve("a.yaml"), Launched.ANY_PORTS + "\nroutes: [{respond: {}}]\n");
+      Files.writeString(
+          folder.resolve("a.yaml"), Launched.ANY_PORTS + "\nroutes: [{respond: {}}]\n");
       String address = "127.0.0.1:" + taken.port();
       String line = "waggle: cannot listen on " + address + ": Address already in use";
       assertOneLine(

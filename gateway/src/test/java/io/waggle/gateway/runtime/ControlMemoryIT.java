@@ -22,10 +22,12 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Edits, files and admin clients, against the heap of the container that the docs advise. */
+@Tag("heavy")
 class ControlMemoryIT {
   private static final String MEGABYTE = "v".repeat(1_000_000);
   private static final String LARGE_ROUTE =
