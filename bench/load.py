@@ -2,8 +2,14 @@
 
 import re
 import subprocess
+import threading
+from base64 import b64encode
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from http.client import HTTPConnection
 from statistics import median
+from uuid import uuid4
 
 from rig import program, progress
 
@@ -34,6 +40,31 @@ def h2load(rig, server, seconds):
     report = _run(rig, "h2load", "-c16", "-m4", f"-D{seconds}", server.url)
     done, succeeded = map(int, re.search(r"(\d+) done, (\d+) succeeded", report).groups())
     return Round(done, done - succeeded, 0)
+
+
+@contextmanager
+def guessing(server, connections=8):
+    """Keeps wrong passwords waiting at /login, each one new. Ends when the last has been answered."""
+    over = threading.Event()
+
+    def guess():
+        with closing(HTTPConnection("127.0.0.1", server.port, timeout=30)) as connection:
+            while not over.is_set():
+                credentials = b64encode(f"ann:{uuid4()}".encode()).decode()
+                connection.request("GET", "/login", headers={"Authorization": f"Basic {credentials}"})
+                with connection.getresponse() as answer:
+                    answer.read()
+                    if answer.status != 401:
+                        raise SystemExit(f"bench: a wrong password got {answer.status}")
+
+    with ThreadPoolExecutor(connections) as pool:
+        guessers = [pool.submit(guess) for _ in range(connections)]
+        try:
+            yield
+        finally:
+            over.set()
+        for guesser in guessers:
+            guesser.result()
 
 
 def costed(rig, server, seconds, client=wrk):

@@ -8,7 +8,7 @@ import time
 from functools import partial
 from statistics import median
 
-from load import compare, h2load, middle, ratio, warm, wrk
+from load import compare, guessing, h2load, middle, ratio, warm, wrk
 from rig import HOME, fetch
 from servers import Work, all_three, delayed_origin, fleet, haproxy, nginx, origin, waggle
 
@@ -78,6 +78,20 @@ def governed(rig, options):
     addresses = origin(rig)[1]
     servers = [waggle(rig, Work(addresses, retry=True), GOVERNED), waggle(rig, Work(addresses))]
     yield "Rate limit, breaker and retry on; off = 1", "≤ 1.1", f"{ratio(*compare(rig, servers, options)):.2f}"
+
+
+def guesses(rig, options):
+    users = subprocess.run(["htpasswd", "-nbBC", "10", "ann", "right"], check=True, capture_output=True, text=True)
+    guarded = {"match.path": "/login", "respond": {}, "auth.basic.usersFile": str(rig.write("users", users.stdout))}
+    server = waggle(rig, Work(origin(rig)[1]), {"routes": [guarded, {"service": "origin"}]})
+    warm(rig, server, options)
+    quiet, flooded = [], []
+    for _ in range(options.rounds):
+        quiet.append(wrk(rig, server, 2))
+        with guessing(server):
+            flooded.append(wrk(rig, server, 2))
+    figures = f"{ratio(flooded, quiet, 'requests'):.2f} / {ratio(flooded, quiet, 'p99_millis'):.2f}"
+    yield "Another route's rate / p99 in a flood of wrong passwords; none = 1", "", figures
 
 
 def routes(rig, options):
@@ -178,6 +192,7 @@ ALL = [
     files,
     gzip,
     governed,
+    guesses,
     routes,
     instances,
     aliases,
