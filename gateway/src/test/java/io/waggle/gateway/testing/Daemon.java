@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
 /** An outside server on a loopback port, which can be killed and started again. */
@@ -48,6 +49,13 @@ public final class Daemon implements AutoCloseable {
 
   public void signal(String name) throws Exception {
     Programs.run("sh", "-c", "kill -" + name + " " + process.pid());
+  }
+
+  /** Asks it to end, so that it can clean up, and waits for a few seconds. */
+  public void stop() throws InterruptedException {
+    process.destroy();
+    process.waitFor(5, TimeUnit.SECONDS);
+    close();
   }
 
   @Override
