@@ -9,6 +9,7 @@ import com.github.luben.zstd.ZstdOutputStreamNoFinalizer;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.Optional;
+import org.slf4j.LoggerFactory;
 
 /**
  * The content codings, named as Accept-Encoding names them. Each runs at a fast level, since it
@@ -35,6 +36,9 @@ enum Algorithm {
         com.github.luben.zstd.util.Native.load();
       } else if (this == br) {
         Brotli4jLoader.ensureAvailability();
+      } else if (!Deflaters.hasLibdeflate()) {
+        LoggerFactory.getLogger(Algorithm.class)
+            .debug("libdeflate cannot be loaded, so gzip uses zlib alone");
       }
       return Optional.empty();
     } catch (LinkageError | RuntimeException e) {
@@ -62,7 +66,7 @@ enum Algorithm {
               new com.aayushatharva.brotli4j.encoder.Encoder.Parameters()
                   .setQuality(2)
                   .setWindow(17));
-      case gzip -> new GzipStream(sink, deflaters);
+      case gzip -> deflaters.open(sink);
     };
   }
 }
