@@ -1,6 +1,7 @@
 package io.waggle.gateway.transport.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.waggle.gateway.testing.GatewayFixture;
 import io.waggle.gateway.testing.RawSocket;
@@ -63,7 +64,8 @@ class ProxyProtocolTest {
   void aTrustedProxyWithoutASoundHeaderIsCutOff(String header) throws IOException {
     start("127.0.0.1");
     fixture.client().send(header + "GET / HTTP/1.1\nHost: a\n\n").awaitClose();
-    assertThat(fixture.logLines()).anyMatch(line -> line.contains("no valid PROXY header"));
+    // Netty's decoder closes the connection before it reports why.
+    await().until(() -> fixture.logLines().toString().contains("no valid PROXY header"));
   }
 
   @Test
