@@ -56,7 +56,8 @@ class LargeAnswersIT {
       await()
           .atMost(Duration.ofSeconds(60))
           .until(() -> !gateway.admin("GET /api/v1/overview").body().contains("is stale"));
-      assertThat(gateway.instances("s7")).hasSize(100);
+      // A service whose 4,000 did fit was never stale, and may not have asked again yet.
+      await().until(() -> gateway.instances("s7").size() == 100);
     }
   }
 
