@@ -26,6 +26,11 @@ public final class HopByHop {
     };
   }
 
+  /** Whether it addresses or frames a request, so that a claim or an authority may not set it. */
+  public static boolean isGatewaysOwn(CharSequence name) {
+    return isFixed(name) || is(name, "host") || is(name, "content-length");
+  }
+
   /** Adds to {@code to} every header of {@code from} that is meant for the far end, but for one. */
   public static void copyEndToEnd(MultiMap from, MultiMap to, String except) {
     copyEndToEnd(from, to, name -> is(name, except));

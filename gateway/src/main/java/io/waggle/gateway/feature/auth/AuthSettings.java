@@ -211,10 +211,7 @@ final class AuthSettings {
 
   private JwtPolicy jwt(Values route) {
     route.named(CLAIMS).values().stream()
-        .filter(
-            header ->
-                HopByHop.isFixed(header.value())
-                    || Set.of("host", "content-length").contains(header.value()))
+        .filter(header -> HopByHop.isGatewaysOwn(header.value()))
         .forEach(
             header -> header.error(problems, "this header is the gateway's own; choose another"));
     Map<String, Set<String>> required = new TreeMap<>();

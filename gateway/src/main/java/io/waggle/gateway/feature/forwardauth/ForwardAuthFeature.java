@@ -168,7 +168,6 @@ public final class ForwardAuthFeature implements Feature {
 
   private static String checkedHeader(String text) {
     String name = Types.parse(HttpTypes.HEADER_NAME, text);
-    return Types.require(
-        !HopByHop.isFixed(name) && !Set.of("host", "content-length").contains(name), name);
+    return Types.require(!HopByHop.isGatewaysOwn(name), name);
   }
 }
