@@ -13,11 +13,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
 import java.util.Base64;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class TokenRulesTest {
   private static final String SECRET = "thirty-two-bytes-of-secret-text!";
@@ -162,5 +165,28 @@ class TokenRulesTest {
                 .call("GET /", "Authorization: Bearer " + issuer.signed("{'iss': '" + name + "'}"))
                 .status())
         .isEqualTo(status);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"SessionStickiness", "ConsistentHash"})
+  void aClaimKeepsItsCallerOnOneInstance(String rule) throws Exception {
+    fixture.start(
+        """
+        routes: [{service: s, auth.jwt.secret: '%s'}]
+        services.s.instances: [{id: a, url: '%s'}, {id: b, url: '%s'}]
+        servicecomb.loadbalance: {strategy.name: %s, %<sRule.key: 'claim:sub'}
+        """,
+        SECRET,
+        fixture.instance().answering("a").url(),
+        fixture.instance().answering("b").url(),
+        rule);
+    Set<String> used = new HashSet<>();
+    for (int user = 0; user < 30; user++) {
+      String first = fixture.call("GET /", bearer("{'sub': 'u" + user + "', 'jti': 1}")).body();
+      assertThat(fixture.call("GET /", bearer("{'sub': 'u" + user + "', 'jti': 2}")).body())
+          .isEqualTo(first);
+      used.add(first);
+    }
+    assertThat(used).containsExactlyInAnyOrder("a", "b");
   }
 }
